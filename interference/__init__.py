@@ -1,0 +1,1 @@
+"""The home of Courgeau's (1977) estimators. It exports nothing yet."""

@@ -1,0 +1,1 @@
+"""Life tables, Lexis conversions, and the History dataset with its checks."""

@@ -1,0 +1,68 @@
+"""The age groups of a published table: single, abridged or mixed, with an open last one."""
+
+import numpy as np
+import xarray as xr
+
+from intergen.errors import InputError
+from intergen.history.grid import TOLERANCE, Floats, describe_span, number, on_grid
+
+
+def age_widths(table: xr.DataArray | xr.Dataset, name: str) -> Floats:
+    """The width of each group. The last is `inf` if it is open, and NaN if that is not known.
+
+    A reader gives the widths that the labels state (`15-19`, `110+`) in the coordinate
+    `age_width`. The others are the distance to the next label.
+    """
+    ages = table["age"].values.astype(float)
+    spacing = np.diff(ages)
+    stated = table["age_width"].values if "age_width" in table.coords else ages * np.nan
+    unstated = np.isnan(stated[:-1])
+    expected = np.where(unstated, _usual_spacing(ages), stated[:-1])
+    for position in np.flatnonzero(np.abs(spacing - expected) > TOLERANCE * spacing)[:1]:
+        end, following = ages[position] + expected[position], ages[position + 1]
+        if end > following:
+            raise InputError(
+                f"{name}: the age group that starts at {number(ages[position])} overlaps the one "
+                f"that starts at {number(following)}. Keep one set of groups."
+            )
+        raise InputError(
+            f"{name}: there is nothing for age {describe_span(end, following)}. Add it, or write "
+            "groups of unequal width with both bounds, as in 15-17."
+        )
+    return np.append(spacing, stated[-1])
+
+
+def closed_widths(table: xr.DataArray | xr.Dataset, name: str) -> Floats:
+    """The widths, with an open or unstated last group as wide as the one before it."""
+    widths = age_widths(table, name)
+    if not np.isfinite(widths[-1]):
+        if widths.size == 1:
+            raise InputError(
+                f"{name}: the width of its only age group is not known. "
+                "Write both bounds, as in 25-29, or give the neighbouring ages."
+            )
+        widths[-1] = widths[-2]
+    return widths
+
+
+def groups_fit(ages: Floats, widths: Floats, step: float) -> bool:
+    """Whether each closed group lies inside one group of the model."""
+    closed = np.isfinite(widths)
+    first = np.floor(ages[closed] / step + TOLERANCE)
+    last = np.ceil((ages + widths)[closed] / step - TOLERANCE) - 1
+    return bool(np.all(first == last))
+
+
+def _usual_spacing(ages: Floats) -> Floats:
+    """What bare labels must be spaced by, so that a lost row is not taken for a wider group.
+
+    They are evenly spaced, or single years and then five-year groups, as in 0, 1, 5, 10.
+    """
+    spacing = np.diff(ages)
+    if spacing.size == 0:
+        return spacing
+    narrowest = np.full_like(spacing, spacing.min())
+    if not on_grid(ages, 1) or spacing.min() != 1:
+        return narrowest
+    abridged = ((ages[:-1] % 5 == 0) & (spacing >= 5)) | ((ages[:-1] == 1) & (spacing == 4))
+    return np.where(np.maximum.accumulate(abridged), 5 - ages[:-1] % 5, narrowest)

@@ -1,0 +1,258 @@
+"""The History: its variables, their rules, and their alignment on one grid."""
+
+from collections.abc import Callable, Hashable, Mapping
+
+import numpy as np
+import xarray as xr
+
+from intergen.errors import InputError
+from intergen.history import checks
+from intergen.history.checks import refuse_where, source_name
+from intergen.history.grid import (
+    TIME_DIMENSIONS,
+    Labels,
+    age_step,
+    describe_labels,
+    describe_span,
+    number,
+    on_grid,
+    positions,
+    shorten,
+    time_dimension,
+)
+
+DEFAULT_SEX_RATIO = 1.05
+
+DESCRIPTIONS = {
+    "reproduction": "gross reproduction: daughters per woman",
+    "calendar": "share of the gross reproduction, by the mother's age at the end of the period",
+    "survival": "female survival ratio into the age group",
+    "sex_ratio": "boys born per girl",
+    "births": "births by the mother's age at the end of the period",
+    "migration": "net female migrants per survivor, by age at the end of the period",
+    "male_survival": "male survival ratio into the age group",
+    "male_migration": "net male migrants per survivor, by age at the end of the period",
+}
+REQUIRED = ("reproduction", "calendar", "survival", "sex_ratio")
+
+_WITHOUT_AGE = {"reproduction", "sex_ratio"}
+_BY_COHORT = {"reproduction", "calendar", "fertility"}
+_ZERO_AT_OTHER_AGES = {"calendar", "fertility", "births", "migration", "male_migration"}
+
+
+def _survival_ratios(values: xr.DataArray, name: str) -> None:
+    checks.require_probability(
+        values, name, "Survivors cannot rise with age; net migration is a separate input."
+    )
+
+
+def _survivors(values: xr.DataArray, name: str) -> None:
+    checks.require_probability(
+        values, name, "Give the share of births alive in each group: nLx / (n * radix)."
+    )
+    checks.require_survivors_never_rise(values, name)
+
+
+def _fertility(values: xr.DataArray, name: str) -> None:
+    checks.require_not_negative(values, name)
+    checks.require_fertility_per_woman(values.sum("age"), name)
+
+
+def _reproduction(values: xr.DataArray, name: str) -> None:
+    checks.require_not_negative(values, name)
+    checks.require_fertility_per_woman(values, name)
+
+
+def _calendar(values: xr.DataArray, name: str) -> None:
+    checks.require_not_negative(values, name)
+    total = values.sum("age")
+    refuse_where(
+        (abs(total - 1) > 1e-3) & (total > 0),  # A period without births has no calendar.
+        total,
+        name,
+        "the shares add up to {value} instead of 1",
+        "Divide them by their sum (by 100 if they are per cent).",
+    )
+
+
+def _sex_ratio(values: xr.DataArray, name: str) -> None:
+    refuse_where(
+        (values < 0) | (values > 3),
+        values,
+        name,
+        "{value} is not a number of boys born per girl",
+        "Pass a ratio such as `sex_ratio=1.05`.",
+    )
+
+
+def _migration(values: xr.DataArray, name: str) -> None:
+    refuse_where(
+        values <= -1,
+        values,
+        name,
+        "the value {value} leaves nobody in the cohort",
+        "Give net migrants per survivor, above -1.",
+    )
+
+
+_RULES: dict[str, Callable[[xr.DataArray, str], None]] = {
+    "survivors": _survivors,
+    "male_survivors": _survivors,
+    "survival": _survival_ratios,
+    "male_survival": _survival_ratios,
+    "fertility": _fertility,
+    "reproduction": _reproduction,
+    "calendar": _calendar,
+    "sex_ratio": _sex_ratio,
+    "births": checks.require_not_negative,
+    "population": checks.require_not_negative,
+    "migration": _migration,
+    "male_migration": _migration,
+}
+
+
+def check_history(history: xr.Dataset) -> xr.Dataset:
+    """The History in order, once it holds its rules. Being a Dataset, it may have been edited."""
+    name = source_name(history, "history")
+    missing = [key for key in REQUIRED if key not in getattr(history, "data_vars", ())]
+    if missing:
+        raise InputError(
+            f"{name}: this is not a History, as it has no {', '.join(missing)}. "
+            "Build one with from_rates, from_surfaces or from_reproduction."
+        )
+    variables = {key: history[key] for key in DESCRIPTIONS if key in history}
+    checked = xr.Dataset(conform(variables, "survival", [], f"{name}, "), attrs=history.attrs)
+    return checked.transpose(..., "age").assign_attrs(source=name)
+
+
+def conform(
+    given: Mapping[str, xr.DataArray | float | None],
+    ages_from: str,
+    assumptions: list[str],
+    prefix: str = "",
+) -> dict[str, xr.DataArray]:
+    """Put named inputs on the ages of one of them and on their common periods, and check them."""
+    arrays = {
+        key: _labelled(value, key, prefix + key)
+        for key, value in given.items()
+        if value is not None
+    }
+    ages = arrays[ages_from]["age"].values
+    step = age_step(ages, prefix + ages_from)
+    for key in arrays.keys() - _WITHOUT_AGE:
+        arrays[key] = _on_ages(arrays[key], ages, step, key in _ZERO_AT_OTHER_AGES, prefix + key)
+    if {time_dimension(arrays[key]) for key in arrays.keys() & _BY_COHORT} >= {*TIME_DIMENSIONS}:
+        raise InputError(
+            f"{prefix}reproduction and calendar: one is by period and the other by cohort. "
+            "Give both the same way."
+        )
+    for dimension in TIME_DIMENSIONS:
+        arrays |= _on_common_dates(arrays, dimension, step, assumptions, prefix)
+    arrays = align_batches(arrays)
+    for key, array in arrays.items():
+        checks.require_complete(array, prefix + key)
+        _RULES[key](array, prefix + key)
+    return arrays
+
+
+def align_batches(arrays: Mapping[str, xr.DataArray]) -> dict[str, xr.DataArray]:
+    """Put the members of each batch dimension in one order. All inputs must have the same ones."""
+    first_seen: dict[Hashable, tuple[str, xr.DataArray]] = {}
+    aligned = {}
+    for name, array in arrays.items():
+        for dimension in set(array.dims) - {"age", *TIME_DIMENSIONS}:
+            own = array[dimension]
+            other_name, other = first_seen.setdefault(dimension, (name, own))
+            if np.array_equal(own.values, other.values):
+                continue
+            if own.size != other.size or set(own.values) != set(other.values):
+                raise InputError(
+                    f"{other_name} has {dimension} {shorten([*map(str, other.values)])}, but "
+                    f"{name} has {shorten([*map(str, own.values)])}. Select the same in both."
+                )
+            array = array.sel({dimension: other.values})
+        aligned[name] = array
+    return aligned
+
+
+def _labelled(value: xr.DataArray | float, key: str, name: str) -> xr.DataArray:
+    if key in _WITHOUT_AGE and isinstance(value, int | float | np.number):
+        value = xr.DataArray(value)
+    array: xr.DataArray = checks.sorted_by_label(value, name)  # type: ignore[type-var, assignment]
+    if key not in _WITHOUT_AGE:
+        checks.require_dimension(array, "age", name)
+    allowed = {"period", "cohort"} if key in _BY_COHORT else {"period"}
+    if key not in _WITHOUT_AGE:
+        allowed.add("age")
+    unexpected = set(array.dims) & {"age", "year", "rank", "parity", "sex", "cohort"} - allowed
+    if unexpected or set(TIME_DIMENSIONS) <= set(array.dims):
+        raise InputError(
+            f"{name}: it cannot vary by {', '.join(map(str, array.dims))}. Its dimensions are "
+            f"{'' if key in _WITHOUT_AGE else 'age, '}"
+            f"{'period or cohort' if key in _BY_COHORT else 'period'} if it changes, and batches."
+        )
+    # A leftover scalar label, as after .sel(period=2000), would clash with the others' dimension.
+    return array.reset_coords(drop=True).astype(float, copy=False)
+
+
+def _on_ages(
+    array: xr.DataArray, ages: Labels, step: float, zero_elsewhere: bool, name: str
+) -> xr.DataArray:
+    own = array["age"].values
+    if np.array_equal(own, ages):
+        return array
+    index = positions(own, step)
+    consecutive = on_grid(own, step) and bool(np.all(np.diff(index) == 1)) and index[0] >= 0
+    if not consecutive or not (zero_elsewhere or (index[0] == 0 and index.size >= ages.size)):
+        raise InputError(
+            f"{name}: its ages are {describe_labels(own)}, but those of survival are "
+            f"{describe_labels(ages)}. Give the same groups, with none left out."
+        )
+    if zero_elsewhere:
+        beyond = array.isel(age=index >= ages.size)
+        refuse_where(
+            abs(beyond) > 0,
+            beyond,
+            name,
+            "the value {value} lies beyond the last age of survival",
+            "Extend survival to that age, or leave the age out.",
+        )
+    placed = array.assign_coords(age=index).reindex(age=np.arange(ages.size), fill_value=0.0)
+    return placed.assign_coords(age=ages)
+
+
+def _on_common_dates(
+    arrays: Mapping[str, xr.DataArray],
+    dimension: str,
+    step: float,
+    assumptions: list[str],
+    prefix: str,
+) -> dict[str, xr.DataArray]:
+    dates = {key: a[dimension].values for key, a in arrays.items() if dimension in a.dims}
+    if not dates:
+        return {}
+    latest_start = max(dates.values(), key=lambda labels: labels[0])
+    index = {key: positions(labels - latest_start[0], step) for key, labels in dates.items()}
+    count = min(own[-1] for own in index.values()) + 1
+    if count < 1 or not all(on_grid(labels - latest_start[0], step) for labels in dates.values()):
+        listed = "; ".join(f"{key} has {describe_labels(labels)}" for key, labels in dates.items())
+        raise InputError(
+            f"{prefix}the {dimension}s do not fit together: {listed}. Give every input for the "
+            f"same {dimension}s, spaced like the ages ({number(step)})."
+        )
+    common = {}
+    for key, own in index.items():
+        gaps = np.flatnonzero(np.diff(own) != 1)
+        if gaps.size:
+            absent = describe_span(dates[key][gaps[0]] + step, dates[key][gaps[0] + 1])
+            raise InputError(
+                f"{prefix}{key}: there is a gap at {absent} in the {dimension}s "
+                f"{describe_labels(dates[key])}. Add them: time has the step of the ages "
+                f"({number(step)})."
+            )
+        kept = arrays[key].isel({dimension: slice(-own[0], count - own[0])})
+        common[key] = kept.assign_coords({dimension: latest_start[:count]})
+        if own.size > count:
+            span = describe_span(latest_start[0], latest_start[0] + count * step)
+            assumptions.append(f"Only {span} is kept: the {dimension}s that all inputs share.")
+    return common

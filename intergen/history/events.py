@@ -1,0 +1,95 @@
+"""Published fertility rates, births and migration rates, checked and laid out in time."""
+
+import numpy as np
+import xarray as xr
+
+from intergen.errors import InputError
+from intergen.history import checks
+from intergen.history.age_groups import age_widths, closed_widths
+from intergen.history.assumptions import assume_aloud
+from intergen.history.checks import refuse_where, source_name
+from intergen.history.grid import Floats, describe_span, number
+from intergen.history.lexis import cohorts_to_triangles
+from intergen.history.series import Series, by_period, period_series
+from intergen.history.sexes import of_sex
+
+
+def fertility_series(
+    fertility: xr.DataArray, step: float | None, oldest_age: float, assumptions: list[str]
+) -> Series:
+    name = source_name(fertility, "fertility")
+    rates, widths = _childbearing(fertility, name, oldest_age)
+    total = rates.fillna(0).dot(xr.DataArray(widths, dims="age"))
+    checks.require_fertility_per_woman(
+        total.mean("triangle") if "triangle" in total.dims else total, name
+    )
+    return _series(rates, widths, name, step, assumptions)
+
+
+def births_series(
+    births: xr.DataArray, step: float | None, oldest_age: float, assumptions: list[str]
+) -> Series:
+    """Births per year of age. Only their shares within a period matter."""
+    name = source_name(births, "births")
+    counts, widths = _childbearing(births, name, oldest_age)
+    return _series(counts / xr.DataArray(widths, dims="age"), widths, name, step, assumptions)
+
+
+def migration_series(
+    migration: xr.DataArray, sex: str, step: float | None, oldest_age: float, assumptions: list[str]
+) -> Series:
+    name = source_name(migration, "migration")
+    rates = by_period(migration, name)
+    if "sex" in rates.coords and np.any(rates["sex"].values != "total"):
+        rates = of_sex(rates, sex, name, assumptions)
+    rates = rates.squeeze("sex") if "sex" in rates.dims else rates
+    refuse_where(
+        abs(rates) > 1,
+        rates,
+        name,
+        "{value} is not a rate of net migration",
+        "Give net migrants per person and year: divide numbers of migrants by the population.",
+    )
+    widths = closed_widths(rates, name)
+    is_open = np.isinf(age_widths(rates, name)[-1])
+    ages = rates["age"].values
+    if is_open:  # Its rate goes on, in groups like those before it.
+        later = np.arange(ages[-1] + widths[-1], oldest_age, widths[-1])
+        ages, widths = np.append(ages, later), np.append(widths, [widths[-1]] * later.size)
+        rates = rates.reindex(age=ages, method="ffill")
+    if ages[0] > 0 or ages[-1] + widths[-1] < oldest_age:
+        covered = describe_span(ages[0], ages[-1] + widths[-1])
+        assume_aloud(assumptions, f"{name}: net migration is 0 outside the ages {covered}.")
+    needed = ages < oldest_age
+    return _series(rates.isel(age=needed), widths[needed], name, step, assumptions)
+
+
+def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr.DataArray, Floats]:
+    """All ranks together, at the model's ages. `12-` and `55+` count as one group each."""
+    values = by_period(table, name)
+    checks.require_not_negative(values, name)
+    if "rank" in values.dims:
+        values = values.sum("rank", skipna=False)
+    widths = closed_widths(values, name)
+    needed = values["age"].values < oldest_age
+    beyond = values.isel(age=~needed)
+    remedy = "Raise `oldest_age=`, or leave the age out."
+    refuse_where(beyond > 0, beyond, name, "there are births beyond the oldest age", remedy)
+    return values.isel(age=needed), widths[needed]
+
+
+def _series(
+    values: xr.DataArray, widths: Floats, name: str, step: float | None, assumptions: list[str]
+) -> Series:
+    if widths.size == 0:
+        raise InputError(f"{name}: all its ages are beyond the oldest age. Raise `oldest_age=`.")
+    from_cohorts = "cohort" in values.dims
+    if from_cohorts:
+        values = cohorts_to_triangles(values, widths, name)
+    series = period_series(values, widths, name, step, assumptions, from_cohorts=from_cohorts)
+    if "triangle" in values.dims and not np.allclose(widths, series.period_width or widths[0]):
+        raise InputError(
+            f"{name}: Lexis triangles need age groups as wide as the periods "
+            f"({number(series.period_width)}). Give the values by year and age instead."
+        )
+    return series

@@ -1,0 +1,126 @@
+"""A History from rates as they are published."""
+
+import numpy as np
+import xarray as xr
+
+from intergen.errors import InputError
+from intergen.history import lexis
+from intergen.history.assumptions import assumptions_of, record
+from intergen.history.constructors import divide_or_zero, from_surfaces
+from intergen.history.dataset import align_batches
+from intergen.history.events import births_series, fertility_series, migration_series
+from intergen.history.grid import number, on_grid, whole_steps
+from intergen.history.mortality import mortality_series, survival_on_grid
+from intergen.history.series import Series
+from intergen.history.timeline import choose_dates, choose_step
+
+DEFAULT_OLDEST_AGE = 100
+
+
+def from_rates(
+    fertility: xr.DataArray,
+    mortality: xr.Dataset | xr.DataArray,
+    step: float | None = None,
+    *,
+    births: xr.DataArray | None = None,
+    migration: xr.DataArray | None = None,
+    male_mortality: xr.Dataset | xr.DataArray | None = None,
+    sex_ratio: xr.DataArray | float | None = None,
+    oldest_age: float | None = None,
+    start: float | None = None,
+    year: float | None = None,
+    backfill: bool = False,
+    interpolate: bool = False,
+) -> xr.Dataset:
+    """Build a History from published rates, as the readers return them.
+
+    An input without `period` or `cohort` is constant in time. Other dimensions are batches.
+
+    Args:
+        fertility: births of both sexes per woman and year, in any Lexis shape. Ranks are summed.
+        mortality: female life tables, in any form that `life_table` takes.
+        step: the width of age groups and periods; by default the finest that the inputs allow.
+        births: numbers of births by the mother's age, in any Lexis shape.
+        migration: net migrants per person and year, by `sex` or the same for both.
+        male_mortality: male life tables, for results on both sexes.
+        sex_ratio: boys born per girl, as a number or on the model's periods; 1.05 if not given.
+        oldest_age: where the last age group ends; by default the first step at or after 100.
+        start: the earliest date of the history; by default the first that all inputs cover.
+        year: the date on which the history ends, and from which its periods are counted back;
+            by default the last that all inputs cover.
+        backfill: hold each input's first rates for the earlier years that the population of
+            `year` needs, or back to `start`.
+        interpolate: fill gaps inside a series linearly in time.
+    """
+    _check_options(step=step, oldest_age=oldest_age, start=start, year=year)
+    oldest = oldest_age or _default_oldest_age(step or 1)
+    assumptions: list[str] = []
+    series = {
+        "fertility": fertility_series(fertility, step, oldest, assumptions),
+        "survival": mortality_series(mortality, "female", step, oldest, assumptions),
+    }
+    if births is not None:
+        series["births"] = births_series(births, step, oldest, assumptions)
+    if migration is not None:
+        series["migration"] = migration_series(migration, "female", step, oldest, assumptions)
+    if male_mortality is not None:
+        series["male_survival"] = mortality_series(
+            male_mortality, "male", step, oldest, assumptions
+        )
+        if migration is not None and "sex" in migration.dims:
+            series["male_migration"] = migration_series(
+                migration, "male", step, oldest, assumptions
+            )
+
+    step = choose_step(list(series.values()), step)
+    if not on_grid(oldest, step) or oldest < 2 * step:
+        raise InputError(
+            f"The oldest age, {number(oldest)}, must be two or more whole steps of {number(step)} "
+            f"years. Pass `oldest_age={number(max(_default_oldest_age(step), 2 * step))}`."
+        )
+    first, end = choose_dates(list(series.values()), step, oldest, start, year, backfill)
+    latest = max(series.values(), key=lambda one: one.first)
+    series = {key: one.between(first, end, interpolate, assumptions) for key, one in series.items()}
+
+    surfaces = _surfaces(series, step, whole_steps(oldest, step), assumptions)
+    history = from_surfaces(**surfaces, sex_ratio=sex_ratio)
+    history = history.assign_attrs(record([*assumptions, *assumptions_of(history)]))
+    if latest.dated:  # So that a history too short for its use can name the file at fault.
+        history.attrs |= {"latest_source": latest.name, "latest_source_start": latest.first}
+    return history
+
+
+def _surfaces(
+    series: dict[str, Series], step: float, groups: int, assumptions: list[str]
+) -> dict[str, xr.DataArray]:
+    """The arguments of `from_surfaces`."""
+    surfaces = {}
+    for key, one in series.items():
+        if key.endswith("survival"):
+            sex = "male" if key == "male_survival" else "female"
+            surfaces[key] = survival_on_grid(one, sex, step, groups, assumptions)
+        elif key == "fertility":
+            surfaces["early"], surfaces["fertility"] = lexis.along_diagonals(one, step, groups)
+        else:
+            at_start, at_end = lexis.along_diagonals(one, step, groups)
+            total = at_start + at_end
+            surfaces[key] = total if key == "births" else total.copy(data=np.expm1(total.values))
+    surfaces = align_batches(surfaces)
+    # A cohort's size at the start of the period is its size at the end over this ratio.
+    ratio = surfaces["survival"] * (1 + surfaces.get("migration", 0))
+    surfaces["fertility"] = surfaces["fertility"] + divide_or_zero(surfaces.pop("early"), ratio)
+    return surfaces
+
+
+def _default_oldest_age(step: float) -> float:
+    return -whole_steps(-DEFAULT_OLDEST_AGE, step) * step
+
+
+def _check_options(**options: float | None) -> None:
+    for option, value in options.items():
+        low, high = (-9999, 9999) if option in ("start", "year") else (0, 200)
+        if value is not None and not low < value <= high:
+            raise InputError(
+                f"`{option}={number(value)}` is out of range. "
+                f"Give a number of years above {low} and up to {high}."
+            )
