@@ -1,0 +1,1 @@
+"""The descendance and ascendance matrices, and the general matrix made of both."""

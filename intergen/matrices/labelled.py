@@ -1,0 +1,153 @@
+"""The matrices with labels.
+
+A matrix is a DataArray of its stored entries, along a dimension `entry` whose index has two levels:
+the age of the row and the age of the column. Batch dimensions come before it.
+"""
+
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.sparse import csr_array
+
+from intergen.errors import InputError
+from intergen.history.assumptions import assume_aloud, record
+from intergen.history.checks import require_choice
+from intergen.history.dataset import conform
+from intergen.history.grid import describe_labels
+from intergen.matrices import coefficients
+from intergen.matrices.coefficients import Entries, View, Weights
+from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
+
+Basis = Literal["survivors", "births"]
+
+
+def descendance_matrix(
+    history: xr.Dataset,
+    year: float | None = None,
+    *,
+    population: xr.DataArray | None = None,
+    basis: Basis = "survivors",
+    backfill: bool = False,
+) -> xr.DataArray:
+    """Dionne's matrix I (rates by period) or II (by cohort), by `daughter_age` and `mother_age`.
+
+    D[i, j] = L[i] F[t(i), a] S[j, a] / L[j] is the number of living daughters in group i for
+    each living woman of group j = i + a.
+
+    Args:
+        year: the reference date; by default the end of the last period.
+        population: women by age. With it the entries are persons, as the paper prints them;
+            without it they are coefficients.
+        basis: "births" links the cohorts' births in place of their survivors, and `population`
+            is then births. Only this basis keeps the daughters of cohorts that have died out.
+        backfill: hold the first rates for the years before the history starts.
+    """
+    window = _window(history, year, backfill, basis=basis)
+    entries = coefficients.descendance(window)
+    return _matrix(window, entries, ("daughter_age", "mother_age"), population, basis)
+
+
+def ascendance_matrix(
+    history: xr.Dataset,
+    year: float | None = None,
+    closure: Weights = "calendar",
+    view: View = "period",
+    *,
+    population: xr.DataArray | None = None,
+    basis: Basis = "survivors",
+    backfill: bool = False,
+) -> xr.DataArray:
+    """Dionne's matrix III (period view) or IV (cohort view), by `mother_age` and `daughter_age`.
+
+    A[j, i] = L[j] p[t(i), a] / (R S[j, a] L[i]) is the number of living women of group j = i + a
+    that each living daughter of group i stands for. The `births` closure weights by the shares
+    of births in place of the calendar. The other arguments are those of `descendance_matrix`.
+    """
+    window = _window(history, year, backfill, closure=closure, view=view, basis=basis)
+    entries = coefficients.ascendance(window, closure, view, backfill)
+    matrix = _matrix(window, entries, ("mother_age", "daughter_age"), population, basis)
+    return matrix.assign_attrs(closure=closure, view=view)
+
+
+def general_matrix(
+    history: xr.Dataset,
+    year: float | None = None,
+    closure: Weights = "calendar",
+    view: View = "period",
+    *,
+    split_age: float | None = None,
+    population: xr.DataArray | None = None,
+    basis: Basis = "survivors",
+    backfill: bool = False,
+) -> xr.DataArray:
+    """The matrix whose dominant right vector is the age structure, by `age` and `source_age`.
+
+    Its rows under `split_age` (50 by default) are those of `descendance_matrix`, and the others
+    those of `ascendance_matrix`, whose arguments it shares.
+    """
+    window = _window(history, year, backfill, closure=closure, view=view, basis=basis)
+    split_age = coefficients.default_split_age(window) if split_age is None else split_age
+    entries = coefficients.general(window, closure, view, split_age, backfill)
+    matrix = _matrix(window, entries, ("age", "source_age"), population, basis)
+    return matrix.assign_attrs(closure=closure, view=view, split_age=split_age)
+
+
+def to_dense(matrix: xr.DataArray) -> xr.DataArray:
+    """A matrix with one dimension for its rows and one for its columns, zeros included."""
+    index = matrix.indexes["entry"]
+    every_age = dict(zip(index.names, index.levels, strict=True))
+    return matrix.unstack("entry", fill_value=0.0).reindex(every_age, fill_value=0.0)
+
+
+def to_sparse(matrix: xr.DataArray) -> csr_array:
+    """A matrix as a SciPy array, with rows and columns in order of age."""
+    if matrix.ndim > 1:
+        batch = ", ".join(str(dimension) for dimension in matrix.dims if dimension != "entry")
+        raise InputError(f"matrix: it is a batch over {batch}. Choose one member with .sel().")
+    index = matrix.indexes["entry"]
+    return csr_array((matrix.values, tuple(index.codes)), shape=index.levshape)
+
+
+def _window(history: xr.Dataset, year: float | None, backfill: bool, **choices: str) -> Window:
+    allowed = {"closure": Weights, "view": View, "basis": Basis}
+    for option, choice in choices.items():
+        require_choice(option, choice, get_args(allowed[option]))
+    window = open_window(history, year)
+    require_lifetime_of_rates(window, backfill)
+    return window
+
+
+def _matrix(
+    window: Window,
+    entries: Entries,
+    names: tuple[str, str],
+    population: xr.DataArray | None,
+    basis: Basis,
+) -> xr.DataArray:
+    values = entries.values
+    if basis == "survivors":
+        survivors = window.alive[..., 0, :]
+        sources = survivors[..., entries.columns]
+        values = values * survivors[..., entries.rows]
+        lost = ((sources == 0) & (values > 0)).reshape(-1, entries.rows.size).any(axis=0)
+        if lost.any():
+            extinct = describe_labels(window.ages[np.unique(entries.columns[lost])])
+            assume_aloud(
+                window.assumptions,
+                f"Nobody is alive at the ages {extinct}, so their columns are 0. The matrix on "
+                "the basis of births keeps their daughters.",
+            )
+        values = values / np.where(sources == 0, np.inf, sources)
+    matrix = window.labelled(values, "entry")
+    if population is not None:
+        on_grid = conform(
+            {"survival": window.history["survival"], "population": population}, "survival", []
+        )
+        by_entry = on_grid["population"].isel(age=xr.Variable("entry", entries.columns))
+        matrix = (matrix * by_entry.drop_vars("age")).transpose(..., "entry")
+    index = pd.MultiIndex([window.ages] * 2, [entries.rows, entries.columns], names=names)
+    matrix = matrix.assign_coords(xr.Coordinates.from_pandas_multiindex(index, "entry"))
+    matrix.attrs = record(window.assumptions) | {"basis": basis}
+    return matrix.rename("coefficient" if population is None else "persons")

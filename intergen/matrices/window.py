@@ -1,0 +1,213 @@
+"""A History seen from a reference date, as the plain arrays that the kernels take.
+
+Each array has the batch axes, then periods counted backwards from the reference date, then ages.
+An axis along which the values are constant has length 1.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from intergen.errors import InputError
+from intergen.history.assumptions import assumptions_of
+from intergen.history.checks import source_name
+from intergen.history.dataset import check_history
+from intergen.history.grid import (
+    TIME_DIMENSIONS,
+    Floats,
+    Integers,
+    Labels,
+    age_step,
+    describe_cell,
+    describe_span,
+    number,
+    on_grid,
+    regular_labels,
+    time_dimension,
+    whole_steps,
+)
+from intergen.history.timeline import starts_too_late
+
+
+@dataclass(frozen=True)
+class Window:
+    """The `depth` periods before `year`. Before the history starts, its first rates are held."""
+
+    history: xr.Dataset
+    year: float  # Of no meaning unless the history is `dated`.
+    step: float
+    depth: int
+    assumptions: list[str]
+
+    @property
+    def name(self) -> str:
+        return source_name(self.history, "history")
+
+    @cached_property
+    def ages(self) -> Labels:
+        return self.history["age"].values
+
+    @cached_property
+    def batch(self) -> xr.DataArray:
+        """An array with the dimensions and labels of the batch, and no values of interest."""
+        sizes = {d: n for d, n in self.history.sizes.items() if d not in ("age", *TIME_DIMENSIONS)}
+        coords = {d: self.history[d] for d in sizes if d in self.history.coords}
+        return xr.DataArray(np.broadcast_to(0, (*sizes.values(),)), dims=[*sizes], coords=coords)
+
+    @cached_property
+    def fertility(self) -> Floats:
+        """F[i, a]: daughters born in the period, per woman who ends it in group a."""
+        return self.surface("reproduction") * self.surface("calendar")
+
+    @cached_property
+    def alive(self) -> Floats:
+        """S[i + a, a]: women who end period i in group a, per girl born in their cohort."""
+        return self._alive("survival", "migration")
+
+    @cached_property
+    def males_alive(self) -> Floats:
+        migration = "male_migration" if "male_migration" in self.history else "migration"
+        return self._alive("male_survival", migration)
+
+    @cached_property
+    def fertile_groups(self) -> Integers:
+        """The age groups in which any member of the batch ever gives birth."""
+        return np.flatnonzero(self.fertility.reshape(-1, self.ages.size).any(axis=0))
+
+    @property
+    def dated(self) -> bool:
+        return time_dimension(self.history) is not None
+
+    @property
+    def by_cohort(self) -> bool:
+        return "cohort" in self.history.dims
+
+    def surface(self, key: str) -> Floats:
+        """A variable by (..., period, age). One given by cohort is read along the diagonals."""
+        time = time_dimension(self.history[key])
+        values = self.array(key)
+        if time is None:
+            return values
+        back = np.arange(self.depth)[:, None]
+        ages = np.arange(self.ages.size)
+        rows = self.rows(time, back + ages if time == "cohort" else back)
+        return values[..., rows, ages[: values.shape[-1]]]
+
+    def array(self, key: str) -> Floats:
+        """A variable by (..., its own periods or cohorts, age)."""
+        variable = self.history[key]
+        dimensions = (*self.batch.dims, time_dimension(variable) or "period", "age")
+        absent = [dimension for dimension in dimensions if dimension not in variable.dims]
+        return variable.expand_dims(absent).transpose(*dimensions).values
+
+    def rows(self, time: str, back: Integers) -> Integers:
+        """Where the history keeps the period or cohort that lies `back` steps before the last."""
+        labels = self.history[time].values
+        last = whole_steps(self.year - labels[0], self.step) - 1
+        return np.asarray(np.clip(last - back, 0, labels.size - 1))
+
+    def labelled(self, values: Floats, *dimensions: str) -> xr.DataArray:
+        """Values by (batch, *dimensions), with the labels of the batch and the reference date."""
+        shape = (*self.batch.shape, *values.shape[values.ndim - len(dimensions) :])
+        coords: dict[Any, Any] = dict(self.batch.coords)
+        if "age" in dimensions:
+            coords["age"] = self.ages
+        if self.dated:
+            coords["year"] = regular_labels(self.year, 0, 1)[0]
+        whole = values if values.shape == shape else np.broadcast_to(values, shape).copy()
+        return xr.DataArray(whole, dims=(*self.batch.dims, *dimensions), coords=coords)
+
+    def describe_period(self, back: int) -> str:
+        if not self.dated:
+            return "any period"
+        return describe_span(self.year - (back + 1) * self.step, self.year - back * self.step)
+
+    def describe_member(self, member: tuple[int, ...]) -> str:
+        return f"{self.name} ({describe_cell(self.batch, member)})" if member else self.name
+
+    def _alive(self, survival: str, migration: str) -> Floats:
+        ratios = self.surface(survival)
+        if migration in self.history:
+            ratios = ratios * (1 + self.surface(migration))
+        return _cumulate_along_diagonals(ratios)
+
+
+def open_window(history: xr.Dataset, year: float | None, *, whole: bool = False) -> Window:
+    """Check a History and a reference date. Look back one lifetime, or to the start if `whole`."""
+    history = check_history(history)
+    name = source_name(history, "history")
+    step = age_step(history["age"].values, name)
+    depth = history.sizes["age"]
+    times = [time for time in TIME_DIMENSIONS if time in history.dims]
+    if year is None:
+        year = float(history[times[0]].values[-1] + step) if times else 0.0
+    for time in times:
+        first, end = history[time].values[0], history[time].values[-1] + step
+        # The youngest cohorts have no children yet, so their fertility may be left out.
+        childless = np.argmax(history["calendar"].values.reshape(-1, depth).any(axis=0))
+        last = end + step * childless if time == "cohort" else end
+        if not first + step / 2 < year < last + step / 2 or not on_grid(year - first, step):
+            raise InputError(
+                f"{name}: its {time}s cover {describe_span(first, end)} in steps of "
+                f"{number(step)}, so it cannot give the population of {number(year)}. "
+                f"Pass a date on which one of them ends, such as `year={number(end)}`."
+            )
+    if whole and times:
+        depth = max(depth, whole_steps(year - min(history[t].values[0] for t in times), step))
+    return Window(history, year, step, depth, assumptions_of(history))
+
+
+def require_lifetime_of_rates(window: Window, backfill: bool) -> None:
+    """The rates must go back to the birth of the oldest cohort, unless they may be held."""
+    for time in TIME_DIMENSIONS:
+        if time not in window.history.dims:
+            continue
+        first = window.history[time].values[0]
+        needed = window.year - window.ages.size * window.step
+        if whole_steps(first - needed, window.step) < 1:
+            continue
+        if backfill:
+            window.assumptions.append(held_rates(time, first, needed, window.step))
+            continue
+        name, attrs = window.name, window.history.attrs
+        if 0 <= first - attrs.get("latest_source_start", np.inf) < window.step:
+            name, first = attrs["latest_source"], attrs["latest_source_start"]
+        raise starts_too_late(name, first, needed, f"the population of {number(window.year)}")
+
+
+def held_rates(time: str, first: float, needed: float, step: float) -> str:
+    return (
+        f"The rates of the {time} {describe_span(first, first + step)} are held for "
+        f"{describe_span(needed, first)}."
+    )
+
+
+def require_births_in_every_period(window: Window, births: Floats, periods: slice) -> None:
+    """`births` is any surface that is positive where children are born."""
+    totals = np.broadcast_to(births.sum(axis=-1), (*window.batch.shape, window.depth))
+    considered = np.arange(window.depth)[periods]
+    for *member, position in np.argwhere(totals[..., periods] == 0)[:1]:
+        empty = totals[*member] == 0
+        when = window.describe_period(considered[position])
+        if empty.all() and window.dated:
+            start = window.year - window.depth * window.step
+            when = f"any period of {describe_span(start, window.year)}"
+        raise InputError(
+            f"{window.describe_member(tuple(member))}: there are no births in {when}, so mothers "
+            "cannot be traced from their daughters. Check the rates of that time; a gap must be "
+            "left missing, not written as 0."
+        )
+
+
+def _cumulate_along_diagonals(ratios: Floats) -> Floats:
+    """alive[i, a] = ratios[i, a] * alive[i + 1, a - 1], with the earliest period's table held."""
+    if ratios.shape[-2] == 1:
+        return ratios.cumprod(axis=-1)
+    alive = ratios.copy()
+    for age in range(1, ratios.shape[-1]):
+        alive[..., :-1, age] *= alive[..., 1:, age - 1]
+        alive[..., -1, age] *= alive[..., -1, age - 1]
+    return alive

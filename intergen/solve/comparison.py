@@ -1,0 +1,137 @@
+"""The distance between a reconstructed age structure and another one."""
+
+import numpy as np
+import xarray as xr
+
+from intergen.errors import InputError
+from intergen.history import checks
+from intergen.history.age_groups import age_widths, closed_widths
+from intergen.history.assumptions import assume_aloud, record
+from intergen.history.dataset import align_batches
+from intergen.history.grid import (
+    TOLERANCE,
+    Floats,
+    age_step,
+    describe_labels,
+    number,
+    on_grid,
+    regular_labels,
+    require_ages_from_birth,
+)
+from intergen.history.sexes import of_sex
+
+
+def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
+    """Set a result's `share` or `share_by_sex` against a population, or against another result.
+
+    `observed` may hold several years and both sexes: those of `structure` are taken. Both are
+    joined into the age groups that they share, and scaled to sum to 1 under the oldest age.
+
+    Returns:
+        `model` and `observed` (shares), their `difference` (in points), and `dissimilarity`:
+        50 * sum |model - observed|, the percentage of people who would have to change group.
+    """
+    name = checks.source_name(observed, "observed")
+    assumptions: list[str] = []
+    structure = checks.sorted_by_label(structure, "structure")
+    observed = checks.sorted_by_label(observed, name)
+    checks.require_dimension(observed, "age", name)
+    observed = _same_sexes(_same_date(observed, structure, name), structure, name, assumptions)
+    require_ages_from_birth(observed["age"].values, name)
+
+    step = age_step(structure["age"].values, "structure")
+    oldest = structure.sizes["age"] * step
+    bounds = _common_bounds(observed, step, oldest, name, assumptions)
+    observed = observed.isel(age=observed["age"].values < bounds[-1] - TOLERANCE * step)
+    checks.require_complete(observed, name)
+    checks.require_not_negative(observed, name)
+
+    pair = align_batches({"the structure": structure, name: observed})
+    within = [dimension for dimension in ("sex", "age") if dimension in structure.dims]
+    shares = []
+    for key, values in pair.items():
+        joined = _join(values, bounds, step)
+        size = joined.sum(within)
+        checks.refuse_where(size == 0, size, key, "there is nobody", "Check the file.")
+        shares.append(joined / size)
+    difference = 100 * (shares[0] - shares[1])
+    comparison = xr.Dataset(
+        {
+            "model": shares[0],
+            "observed": shares[1],
+            "difference": difference,
+            "dissimilarity": abs(difference).sum(within) / 2,
+        },
+        coords={"age_width": ("age", np.diff(bounds))},
+        attrs=record(assumptions),
+    )
+    return (
+        comparison.assign_coords(year=structure["year"])
+        if "year" in structure.coords
+        else comparison
+    )
+
+
+def _same_date(observed: xr.DataArray, structure: xr.DataArray, name: str) -> xr.DataArray:
+    if "year" not in observed.dims:
+        return observed
+    years = observed["year"].values
+    if "year" not in structure.coords and years.size == 1:
+        return observed.isel(year=0)
+    year = structure["year"].item() if "year" in structure.coords else np.nan
+    matches = np.flatnonzero(np.abs(years - year) < TOLERANCE)
+    if matches.size == 0:
+        wanted = "has no date" if np.isnan(year) else f"is for {number(year)}"
+        raise InputError(
+            f"{name}: it has the years {describe_labels(np.sort(years))}, but the structure "
+            f"{wanted}. Pass one of them as `year=`."
+        )
+    return observed.isel(year=matches[0])
+
+
+def _same_sexes(
+    observed: xr.DataArray, structure: xr.DataArray, name: str, assumptions: list[str]
+) -> xr.DataArray:
+    if "sex" not in structure.dims:
+        sex = str(structure["sex"].item()) if "sex" in structure.coords else "female"
+        return of_sex(observed, sex, name, assumptions)
+    if "sex" not in observed.dims or not np.isin(structure["sex"], observed["sex"]).all():
+        raise InputError(f"{name}: it does not hold both sexes. Compare it with women alone.")
+    return observed.sel(sex=structure["sex"].values)
+
+
+def _common_bounds(
+    observed: xr.DataArray, step: float, oldest: float, name: str, assumptions: list[str]
+) -> Floats:
+    """The bounds of the age groups that both structures can be joined into."""
+    ages = observed["age"].values.astype(float)
+    stated, closed = age_widths(observed, name)[-1], closed_widths(observed, name)[-1]
+    if np.isinf(stated):
+        ends = [oldest]
+    elif np.isnan(stated) and ages[-1] + closed < oldest - TOLERANCE * step:
+        ends = []  # An unmarked last group may be open or not: leave it out.
+    else:
+        ends = [ages[-1] + closed]
+    bounds = np.unique([*ages, *ends])
+    bounds = np.array([b for b in bounds if on_grid(b, step) and b <= oldest + TOLERANCE * step])
+    if bounds.size < 3:
+        raise InputError(
+            f"{name}: its ages {describe_labels(ages)} cannot be matched with groups of "
+            f"{number(step)} years. Give the population in finer groups."
+        )
+    if bounds[-1] < oldest - TOLERANCE * step:
+        assume_aloud(
+            assumptions,
+            f"{name}: only the ages under {number(bounds[-1])} are compared. "
+            f"If its last group is open, write it as {number(ages[-1])}+.",
+        )
+    return bounds
+
+
+def _join(values: xr.DataArray, bounds: Floats, step: float) -> xr.DataArray:
+    values = values.reset_coords(drop=True).transpose(..., "age")
+    cuts = np.searchsorted(values["age"].values, bounds - TOLERANCE * step)
+    sums = np.add.reduceat(values.values[..., : cuts[-1]], cuts[:-1], axis=-1)
+    model_ages = regular_labels(0, step, round(bounds[-1] / step))
+    joined = xr.DataArray(sums, dims=values.dims, coords=values.drop_vars("age").coords)
+    return joined.assign_coords(age=model_ages[np.rint(bounds[:-1] / step).astype(int)])
