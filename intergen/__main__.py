@@ -1,0 +1,18 @@
+"""The entry point of `intergen` and of `python -m intergen`."""
+
+import atexit
+import gc
+
+from intergen.cli import main
+
+
+def run() -> None:
+    # Imports and tables make many objects and little garbage. Searching them for cycles, as
+    # they are made and again on exit, would take a fifth of a typical run.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+    main(prog_name="intergen")
+
+
+if __name__ == "__main__":
+    run()

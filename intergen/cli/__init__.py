@@ -1,0 +1,51 @@
+"""The `intergen` program. Commands import the model when they run, so that help is instant."""
+
+import re
+import warnings
+from typing import Any
+
+import click
+
+from intergen.cli.reconstruct import reconstruct
+from intergen.errors import InputError, ModelWarning
+from intergen.version import __version__
+
+
+class Program(click.Group):
+    """Turns the package's error into one message and status 2, and its warnings into lines."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ModelWarning)
+            try:
+                outcome = super().invoke(ctx)
+            except InputError as error:
+                click.echo(f"Error: {with_flags(str(error))}", err=True)
+                ctx.exit(2)
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            click.echo(f"Warning: {with_flags(message)}", err=True)
+        return outcome
+
+
+def with_flags(message: str) -> str:
+    """`oldest_age=90` becomes --oldest-age 90, and `backfill=True` becomes --backfill."""
+
+    def flag(option: re.Match[str]) -> str:
+        value = "" if option[2] == "True" else option[2].strip('"')
+        return f"--{option[1].replace('_', '-')} {value}".strip()
+
+    return re.sub(r"`(\w+)=([^`]*)`", flag, message)
+
+
+@click.group(cls=Program, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="intergen")
+def main() -> None:
+    """Age structures from fertility and survival, by Dionne's intergenerational model.
+
+    \b
+    Example:
+      intergen reconstruct --example india
+    """
+
+
+main.add_command(reconstruct)

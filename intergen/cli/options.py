@@ -1,0 +1,50 @@
+"""The options that commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def file_option(flag: str, help: str) -> Callable[[Command], Command]:
+    # The readers report a missing or unreadable file, in the package's own words.
+    return click.option(
+        flag, type=click.Path(path_type=Path, readable=False), metavar="FILE", help=help
+    )
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+# Each is a field of `inputs.Inputs`.
+input_options = _together(
+    click.option("--example", metavar="NAME", help="A bundled example: dionne or india."),
+    file_option("--history", "A History saved as netCDF."),
+    file_option("--fertility", "Fertility rates: HFD, or a table year,age,rate."),
+    file_option("--mortality", "Female mortality: HMD, or a table year,age,mx (or qx, lx, Lx)."),
+    file_option("--male-mortality", "Male mortality, for results on both sexes."),
+    file_option("--births", "Births by the mother's age, for the births closure."),
+    file_option("--migration", "Net migration rates: a table year,age[,sex],rate."),
+    click.option("--region", metavar="NAME", help="The region to take from files with several."),
+    click.option("--step", type=float, help="Years per group and period.  [default: the files']"),
+    click.option("--sex-ratio", type=float, help="Boys born per girl.  [default: 1.05]"),
+    click.option("--oldest-age", type=float, help="End of the last age group.  [default: 100]"),
+    click.option("--start", type=float, metavar="YEAR", help="Use the rates from this year on."),
+    click.option("--backfill", is_flag=True, help="Hold the first rates for earlier years."),
+    click.option("--interpolate", is_flag=True, help="Fill gaps inside a series linearly."),
+)
+
+output_options = _together(
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not a table."),
+    file_option("--out", "Write the result: .csv or .nc."),
+    file_option("--plot", "Draw the result: .png, .svg or .pdf."),
+)

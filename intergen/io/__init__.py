@@ -1,0 +1,1 @@
+"""Reading tables as their producers publish them, and storing datasets."""

@@ -1,0 +1,69 @@
+"""The reconstructed age structure, with the observed one over it."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from intergen.history.grid import Floats, age_step
+from intergen.plots.style import SEX_COLOURS, new_figure, require_one_member
+from intergen.solve.comparison import compare
+
+_PEOPLE = {"female": "Women", "male": "Men"}
+
+
+def pyramid(structure: xr.DataArray, observed: xr.DataArray | None = None) -> Figure:
+    """Draw a result's `share` (women) or `share_by_sex`, and a population as `compare` takes it."""
+    require_one_member(structure, "sex", "age")
+    both_sexes = "sex" in structure.dims
+    title = "Age structure" if both_sexes else "Age structure of women"
+    figure, axes = new_figure(title, structure, (7, 5.5) if both_sexes else (6, 5.5))
+    ages = structure["age"].values
+    edges = np.append(ages, ages[-1] + age_step(ages, "structure"))
+    for sex, side in _sides(structure):
+        label = f"{_PEOPLE[sex]}, model" if both_sexes else "Model"
+        axes.stairs(
+            _per_year(side, edges),
+            edges,
+            orientation="horizontal",
+            fill=True,
+            color=SEX_COLOURS[sex],
+            label=label,
+        )
+
+    if observed is not None:
+        comparison = compare(structure, observed)
+        groups = comparison["age"].values
+        bounds = np.append(groups, groups[-1] + comparison["age_width"].values[-1])
+        # Where only some ages are compared, both outlines enclose the same area over them.
+        scale = float(structure.sel(age=ages < bounds[-1]).sum())
+        for sex, side in _sides(scale * comparison["observed"]):
+            label = f"Observed ({float(comparison['dissimilarity']):.1f} points away)"
+            axes.stairs(
+                _per_year(side, bounds),
+                bounds,
+                orientation="horizontal",
+                baseline=None,
+                color="black",
+                linewidth=1.2,
+                label=label if sex == "female" else None,
+            )
+
+    widest = max(map(abs, axes.get_xlim()))
+    axes.set(xlim=(-widest if both_sexes else 0, widest), ylim=(0, edges[-1]))
+    axes.set_xlabel(f"Share of {'the population' if both_sexes else 'women'} (% per year of age)")
+    axes.set_ylabel("Age (years)")
+    axes.xaxis.set_major_formatter(lambda share, _: f"{abs(share):.3g}")
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def _sides(shares: xr.DataArray) -> list[tuple[str, Floats]]:
+    """Men go to the left."""
+    if "sex" not in shares.dims:
+        return [("female", shares.values)]
+    return [("male", -shares.sel(sex="male").values), ("female", shares.sel(sex="female").values)]
+
+
+def _per_year(shares: Floats, edges: Floats) -> Floats:
+    return 100 * shares / np.diff(edges)
