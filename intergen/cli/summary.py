@@ -10,7 +10,14 @@ from rich.table import Table
 
 from intergen.cli.report import Report
 from intergen.history.assumptions import assumptions_of
-from intergen.history.grid import TOLERANCE, age_step, describe_span, number, on_grid
+from intergen.history.grid import (
+    TOLERANCE,
+    age_step,
+    describe_span,
+    number,
+    on_grid,
+    time_dimension,
+)
 
 # Bounds on |root - 1|, and on the points from the renewal closure, for the words of the summary.
 CLOSE_ROOT, STRAINED_ROOT = 0.005, 0.02
@@ -27,6 +34,7 @@ def print_summary(report: Report) -> None:
         date = f"at the date {number(report.year)}"
     view = f", {attrs['view']} view" if attrs["closure"] == "calendar" else ""
     console.print(f"Age structure {date} ({attrs['closure']} closure{view})", style="bold")
+    console.print(_history(report.history))
     if report.batch:
         console.print(_batch_table(report))
     else:
@@ -36,6 +44,18 @@ def print_summary(report: Report) -> None:
                 console.print(paragraph, end="\n\n")
     for assumption in assumptions_of(report.result):
         console.print(f"Assumed: {assumption}", soft_wrap=True)
+
+
+def _history(history: xr.Dataset) -> str:
+    """The rates as they were understood."""
+    ages = history["age"].values
+    step = age_step(ages, "history")
+    parts = [f"ages {describe_span(0, ages[-1] + step)}", f"step {number(step)}"]
+    if time := time_dimension(history):
+        dates = history[time].values
+        parts.insert(0, f"{time}s {describe_span(dates[0], dates[-1] + step)}")
+    migration = "with" if "migration" in history else "without"
+    return f"Rates: {', '.join(parts)}, {migration} migration"
 
 
 def _table(*headers: str) -> Table:

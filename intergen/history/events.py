@@ -68,6 +68,8 @@ def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr
     """All ranks together, at the model's ages. `12-` and `55+` count as one group each."""
     values = by_period(table, name)
     checks.require_not_negative(values, name)
+    if "sex" in values.dims:
+        raise InputError(f"{name}: it is by sex. Give births of both sexes together, without it.")
     if "rank" in values.dims:
         values = values.sum("rank", skipna=False)
     widths = closed_widths(values, name)

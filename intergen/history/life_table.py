@@ -27,6 +27,8 @@ _CHILDHOOD = {
     (1, 4): {"female": (1.522, -1.518, 1.361), "male": (1.651, -2.816, 1.352)},
 }
 _HIGH_INFANT_MORTALITY = 0.107
+# Below this mean survival in the first group, Lx is on another radix, or is nLx / n.
+_FEWEST_CHILDREN_ALIVE = 0.4
 
 
 def life_table(mortality: xr.Dataset | xr.DataArray, *, radix: float = 1.0) -> xr.Dataset:
@@ -195,7 +197,7 @@ def _years_lived_from_probabilities(
 
 def _from_person_years(given: Columns, n: Floats, template: xr.DataArray, name: str) -> Columns:
     """d = l - l', q = d / l, m = d / L, a = (L - n l') / d."""
-    radix = given["lx"][..., :1] if "lx" in given else _radix(template, n[0], name)
+    radix = _radix(given, template, n[0], name)
     person_years = given["Lx"] / radix
     survivors = given["lx"] / radix if "lx" in given else _survivors_between(person_years, n)
     q = _probabilities_of_dying(survivors)
@@ -207,16 +209,21 @@ def _from_person_years(given: Columns, n: Floats, template: xr.DataArray, name: 
     return {"mx": m, "qx": q, "ax": a, "lx": survivors, "Lx": person_years}
 
 
-def _radix(person_years: xr.DataArray, width: float, name: str) -> Floats:
-    """The power of ten just above the mean number alive in the first group."""
+def _radix(given: Columns, person_years: xr.DataArray, width: float, name: str) -> Floats:
+    """The first lx, or else the power of ten just above the first group's mean survivors."""
     first = person_years.isel(age=[0])
-    radix = 10 ** np.ceil(np.log10(first.values / width) - checks.ROUNDING)
+    mean_alive = first / width
+    if "lx" in given:
+        radix = given["lx"][..., :1]
+    else:
+        radix = 10 ** np.ceil(np.log10(mean_alive.values) - checks.ROUNDING)
+    too_few = (mean_alive < _FEWEST_CHILDREN_ALIVE * radix) & (first["age"] == 0)
     refuse_where(
-        (first < 0.4 * width * radix) | (first == 0),
+        too_few | (first == 0) | (mean_alive > radix * (1 + checks.ROUNDING)),
         first,
         f"{name}, Lx",
-        "the radix cannot be told from the value {value}",
-        "Give the years lived in each whole group on a radix of 1 or 100,000, or add lx.",
+        "the value {value} does not fit the radix",
+        "Give the years lived in each whole group, on the radix of lx or on a power of ten.",
     )
     return np.asarray(radix)
 

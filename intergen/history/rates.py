@@ -12,7 +12,7 @@ from intergen.history.events import births_series, fertility_series, migration_s
 from intergen.history.grid import number, on_grid, whole_steps
 from intergen.history.mortality import mortality_series, survival_on_grid
 from intergen.history.series import Series
-from intergen.history.timeline import choose_dates, choose_step
+from intergen.history.timeline import choose_dates, choose_step, require_no_gaps
 
 DEFAULT_OLDEST_AGE = 100
 
@@ -81,6 +81,7 @@ def from_rates(
     first, end = choose_dates(list(series.values()), step, oldest, start, year, backfill)
     latest = max(series.values(), key=lambda one: one.first)
     series = {key: one.between(first, end, interpolate, assumptions) for key, one in series.items()}
+    require_no_gaps(list(series.values()))
 
     surfaces = _surfaces(series, step, whole_steps(oldest, step), assumptions)
     history = from_surfaces(**surfaces, sex_ratio=sex_ratio)

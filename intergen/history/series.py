@@ -45,35 +45,34 @@ class Series:
     def between(
         self, start: float, end: float, interpolate: bool, assumptions: list[str]
     ) -> "Series":
-        """The series from `start` to `end`, complete. Earlier years take the first known rates."""
+        """The series from `start` to `end`. Years before its first take the first known rates."""
         if not self.dated:
-            values, remedy = self.values, "Give one."
-        else:
-            values = self._interpolated(start, end, assumptions) if interpolate else self.values
-            values = _on_periods(values, start, end, self.period_width)
-            if start < self.first:
-                values = _held_backwards(values, self.values, self.first)
-                assumptions.append(
-                    f"{self.name}: the rates of "
-                    f"{describe_span(self.first, self.first + self.period_width)} are held for "
-                    f"{describe_span(start, self.first)}."
-                )
-            self._refuse_gaps(values)
-            remedy = "Give one, or pass `interpolate=True` to take it from the years around it."
-        missing = values.isnull().any([d for d in ("column", "triangle") if d in values.dims])
-        refuse_where(missing, missing, self.name, "there is no value", remedy)
+            return self
+        values = self._interpolated(start, end, assumptions) if interpolate else self.values
+        values = _on_periods(values, start, end, self.period_width)
+        if start < self.first:
+            values = _held_backwards(values, self.values, self.first)
+            assumptions.append(
+                f"{self.name}: the rates of "
+                f"{describe_span(self.first, self.first + self.period_width)} are held for "
+                f"{describe_span(start, self.first)}."
+            )
         return replace(self, values=values, first=start, end=end)
 
-    def _refuse_gaps(self, values: xr.DataArray) -> None:
-        width = self.period_width
-        empty = values["period"].values[~_periods_with_any(values.notnull())]
-        if empty.size:
-            years = empty if width <= 1 else (empty[:, None] + np.arange(width)).ravel()
-            raise InputError(
-                f"{self.name}: there is a gap in the series: no rates for "
-                f"{describe_labels(years)}. Add them, pass `interpolate=True` to draw a line "
-                "across the gap, or keep to one side of it with `year=` or `start=`."
-            )
+    def gaps(self) -> Floats:
+        """The years that have no value at all."""
+        if not self.dated:
+            return np.empty(0)
+        empty = self.values["period"].values[~_periods_with_any(self.values.notnull())]
+        return np.ravel(empty[:, None] + np.arange(max(self.period_width, 1)))
+
+    def require_every_cell(self) -> None:
+        remedy = "Give one, or pass `interpolate=True` to take it from the years around it."
+        missing = self.values.isnull()
+        missing = missing.any([name for name in ("column", "triangle") if name in missing.dims])
+        refuse_where(
+            missing, missing, self.name, "there is no value", remedy if self.dated else "Give one."
+        )
 
     def _interpolated(self, start: float, end: float, assumptions: list[str]) -> xr.DataArray:
         filled = self.values.interpolate_na("period")

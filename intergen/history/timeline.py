@@ -6,7 +6,7 @@ import numpy as np
 
 from intergen.errors import InputError
 from intergen.history.age_groups import groups_fit
-from intergen.history.grid import describe_span, number, on_grid, whole_steps
+from intergen.history.grid import describe_labels, describe_span, number, on_grid, whole_steps
 from intergen.history.series import Series
 
 
@@ -88,6 +88,18 @@ def choose_dates(
         raise starts_too_late(latest.name, latest.first, wanted, reason)
     count = needed if start is not None else max(known, needed) if backfill else known
     return end - count * step, end
+
+
+def require_no_gaps(series: Sequence[Series]) -> None:
+    for one in series:
+        if one.gaps().size:
+            held = "; ".join(f"{other.name} has {other.labels}" for other in series if other.dated)
+            raise InputError(
+                f"{one.name}: there is a gap, with no rates for {describe_labels(one.gaps())} "
+                f"({held}). Add them, pass `interpolate=True` to draw a line across the gap, or "
+                "keep to one side of it with `year=` or `start=`."
+            )
+        one.require_every_cell()
 
 
 def starts_too_late(name: str, first: float, needed: float, reason: str) -> InputError:

@@ -98,5 +98,5 @@ class Layout:
             raise self.table.error(
                 rows[repeat],
                 f"{cell} is already on line {earlier}. Keep one row for each cell; "
-                "several regions need a column named region.",
+                "several regions or sexes need a column named region or sex.",
             )

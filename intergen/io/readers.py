@@ -149,6 +149,8 @@ def _on_lexis_diagram(
 ) -> xr.DataArray:
     by_triangle = "year" in table and "cohort" in table and "age_reached" not in table
     layout = _layout(table, {"year": "period"} if "year" in table else {"cohort": "cohort"})
+    if "rank" in table and None in values:
+        layout.keys["rank"] = labels.ranks(table)[0]
     arrays = [
         _triangles(layout, column, counts) if by_triangle else layout.array(column)
         for column in values.values()
@@ -165,7 +167,7 @@ def _triangles(layout: Layout, values: Floats, counts: bool) -> xr.DataArray:
     codes, texts = table.distinct("cohort")
     square = np.array([text.lower() in MISSING for text in texts])[codes]
     lag = layout.keys["period"] - layout.keys["age"] - table.numbers("cohort")
-    width = np.diff(np.unique(layout.keys["age"])).min(initial=np.inf)
+    width = min(np.diff(np.unique(layout.keys["age"])), default=1)
     for row in np.flatnonzero(~square & (lag != 0) & (lag != width))[:1]:
         raise table.error(
             row,
@@ -185,15 +187,13 @@ def _triangles(layout: Layout, values: Floats, counts: bool) -> xr.DataArray:
 
 
 def _layout(table: Table, dates: Mapping[str, str]) -> Layout:
-    """The layout by age, by the first of these date columns, and by sex and rank if given."""
+    """The layout by age, by the first of these date columns, and by sex if it is given."""
     layout = Layout(table)
     for column in [column for column in dates if column in table][:1]:
         layout.add_dates(column, dates[column])
     layout.add_ages("age_reached" if "age_reached" in table else "age")
     if "sex" in table:
         layout.keys["sex"] = labels.sexes(table)
-    if "rank" in table:
-        layout.keys["rank"] = labels.ranks(table)[0]
     return layout
 
 

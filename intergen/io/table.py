@@ -31,10 +31,11 @@ _SYNONYMS = {
 }
 _KNOWN = re.compile(
     r"year|age|age_reached|cohort|region|sex|rank|rate|value|births|population|"
-    r"female|male|total|asfr\w*|b\dp?|[mqalLdte]x"
+    r"female|male|total|asfr\w*|b\dp?|[mqalLdte](\dp?)?x|exposure"
 )
 _SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces.
 _LINES_ABOVE_HEADER = 50
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 MISSING = {"", ".", "..", ":", "na", "nan", "n/a"}
 
 
@@ -60,7 +61,7 @@ class Table:
     def numbers(self, column: str) -> Floats:
         """A column as numbers, with NaN where the file marks a value as missing."""
         codes, texts = self.distinct(column)
-        self._refuse_unclear_commas(column, codes, texts)
+        self._refuse_unclear_marks(column, codes, texts)
         values = np.array([_number(text) for text in texts])
         for position in np.flatnonzero(~np.isfinite(values)):
             if texts[position].lower() not in MISSING:
@@ -71,18 +72,20 @@ class Table:
                 )
         return values.take(codes)
 
-    def _refuse_unclear_commas(self, column: str, codes: np.ndarray, texts: list[str]) -> None:
-        """1,234 is a decimal only if no cell has a decimal point, and another leaves no doubt."""
-        with_comma = [text for text in texts if "," in text]
-        if not with_comma:
-            return
-        grouped = [text for text in with_comma if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text)]
-        has_points = any("." in text and text not in MISSING for text in texts)
-        if has_points or grouped == with_comma:
+    def _refuse_unclear_marks(self, column: str, codes: np.ndarray, texts: list[str]) -> None:
+        """1,234 and 1.234 are decimals only if the rest of the column leaves no doubt."""
+        commas = [text for text in texts if "," in text]
+        points = [text for text in texts if "." in text and text not in MISSING]
+        marked = commas or points
+        could_be_thousands = all(_THOUSANDS.fullmatch(text) for text in marked) and (
+            commas or any(text.isdigit() and text != "0" for text in texts)
+        )
+        if marked and (could_be_thousands or (commas and points)):
             raise self.error(
-                int(np.argmax(codes == texts.index(with_comma[0]))),
-                f"the comma in {quote(with_comma[0])} (column {column}) may mark decimals or "
-                "thousands. Use one decimal mark throughout, and no thousands separator.",
+                int(np.argmax(codes == texts.index(marked[0]))),
+                f"the {'comma' if commas else 'point'} in {quote(marked[0])} (column {column}) may "
+                "mark decimals or thousands. Write no thousands separator, and decimals in one "
+                "way throughout.",
             )
 
 

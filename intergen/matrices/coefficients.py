@@ -72,11 +72,13 @@ def general(
     values = [
         np.broadcast_to(part.values, (*window.batch.shape, part.rows.size)) for part in (young, old)
     ]
-    return Entries(
+    entries = Entries(
         np.append(young.rows, old.rows),
         np.append(young.columns, old.columns),
         np.concatenate(values, axis=-1),
     )
+    _require_an_equation_for_every_cohort(window, entries)
+    return entries
 
 
 def default_split_age(window: Window) -> float:
@@ -145,7 +147,7 @@ def _require_mothers_of_every_period(window: Window, backfill: bool) -> None:
     if not window.by_cohort:
         return
     first = window.history["cohort"].values[0]
-    needed = window.year - (window.ages.size + np.ptp(window.fertile_groups)) * window.step
+    needed = window.oldest_cohort - np.ptp(window.fertile_groups) * window.step
     if whole_steps(first - needed, window.step) < 1:
         return
     if not backfill:
@@ -155,6 +157,18 @@ def _require_mothers_of_every_period(window: Window, backfill: bool) -> None:
             f"`backfill=True` to hold the first cohort's rates for {describe_span(needed, first)}."
         )
     window.assumptions.append(held_rates("cohort", first, needed, window.step))
+
+
+def _require_an_equation_for_every_cohort(window: Window, entries: Entries) -> None:
+    """An empty row would give its cohort a size of 0, whatever its true size."""
+    linked = np.zeros((window.ages.size, *window.batch.shape), dtype=bool)
+    np.logical_or.at(linked, entries.rows, np.moveaxis(entries.values > 0, -1, 0))
+    for row, *member in np.argwhere(~linked)[:1]:
+        raise InputError(
+            f"{window.describe_member(tuple(member))}: the cohort aged {number(window.ages[row])} "
+            f"(born in {window.describe_period(row)}) has no births to tie it to the others. "
+            'Check its rates, or pass `closure="renewal"`.'
+        )
 
 
 def _check_split(window: Window, split: int, split_age: float) -> None:

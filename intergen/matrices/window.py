@@ -82,6 +82,18 @@ class Window:
         return time_dimension(self.history) is not None
 
     @property
+    def oldest_cohort(self) -> float:
+        return self.year - self.ages.size * self.step
+
+    @property
+    def late_starts(self) -> dict[str, float]:
+        """The first period, or cohort, of the history if it comes after the oldest cohort."""
+        firsts = {t: self.history[t].values[0] for t in TIME_DIMENSIONS if t in self.history.dims}
+        return {
+            t: first for t, first in firsts.items() if first > self.oldest_cohort + self.step / 2
+        }
+
+    @property
     def by_cohort(self) -> bool:
         return "cohort" in self.history.dims
 
@@ -162,20 +174,15 @@ def open_window(history: xr.Dataset, year: float | None, *, whole: bool = False)
 
 def require_lifetime_of_rates(window: Window, backfill: bool) -> None:
     """The rates must go back to the birth of the oldest cohort, unless they may be held."""
-    for time in TIME_DIMENSIONS:
-        if time not in window.history.dims:
-            continue
-        first = window.history[time].values[0]
-        needed = window.year - window.ages.size * window.step
-        if whole_steps(first - needed, window.step) < 1:
-            continue
+    for time, first in window.late_starts.items():
         if backfill:
-            window.assumptions.append(held_rates(time, first, needed, window.step))
+            window.assumptions.append(held_rates(time, first, window.oldest_cohort, window.step))
             continue
         name, attrs = window.name, window.history.attrs
         if 0 <= first - attrs.get("latest_source_start", np.inf) < window.step:
             name, first = attrs["latest_source"], attrs["latest_source_start"]
-        raise starts_too_late(name, first, needed, f"the population of {number(window.year)}")
+        reason = f"the population of {number(window.year)}"
+        raise starts_too_late(name, first, window.oldest_cohort, reason)
 
 
 def held_rates(time: str, first: float, needed: float, step: float) -> str:

@@ -102,14 +102,14 @@ def _by_dominant_vector(window: Window, entries: Entries) -> tuple[Floats, dict[
 
 
 def _by_renewal(window: Window, backfill: bool) -> tuple[Floats, dict[str, xr.DataArray]]:
-    try:
-        require_lifetime_of_rates(window, backfill)
-    except InputError:  # This closure's own definition supplies the cohorts before the history.
+    if window.late_starts and not backfill:  # This closure itself supplies the earlier cohorts.
         assume_aloud(
             window.assumptions,
             "The history is shorter than a lifetime, so its oldest cohorts are the stable "
             "population of its first rates.",
         )
+    else:
+        require_lifetime_of_rates(window, backfill)
     net_maternity = window.fertility * window.alive
     require_births_in_every_period(window, net_maternity[..., 1:], slice(-1, None))
     with np.errstate(all="ignore"):
