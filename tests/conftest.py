@@ -1,0 +1,50 @@
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+import intergen
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        reason = "the reference files in ../shared are absent"
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def case(shared):
+    """A published worked example, by age."""
+    return lambda name: pd.read_csv(shared / "cases" / f"{name}.csv", index_col="age").to_xarray()
+
+
+@pytest.fixture(scope="session")
+def published(shared):
+    """A published figure, by case and quantity."""
+    return pd.read_csv(shared / "cases/expected_scalars.csv", index_col=[0, 1])["value"]
+
+
+@pytest.fixture
+def dionne():
+    return intergen.load_example("dionne")
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="table.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

@@ -1,0 +1,26 @@
+"""Small made-up inputs."""
+
+import numpy as np
+import xarray as xr
+
+
+def by_age(values, ages, name=None):
+    return xr.DataArray(np.array(values, dtype=float), coords={"age": list(ages)}, name=name)
+
+
+def fertility_rates(years=range(1900, 2000), ages=range(15, 50)):
+    """About 2.4 births per woman, falling slowly."""
+    years, ages = np.array(years), np.array(ages)
+    rates = np.outer(1 - (years - 1900) / 400, 0.16 * np.exp(-(((ages - 28) / 9) ** 2)))
+    return xr.DataArray(rates, coords={"period": years, "age": ages}, name="rate")
+
+
+def death_rates(years=range(1900, 2000), ages=range(111)):
+    years, ages = np.array(years), np.array(ages)
+    schedule = 0.001 + 0.04 * (ages == 0) + 4e-5 * np.exp(0.09 * ages)
+    rates = np.outer(np.exp(-(years - 1900) / 150), schedule)
+    return xr.DataArray(rates, coords={"period": years, "age": ages}, name="mx")
+
+
+def as_csv(values):
+    return values.rename(period="year").to_dataframe().to_csv(lineterminator="\n")
