@@ -35,10 +35,11 @@ def print_summary(report: Report) -> None:
     view = f", {attrs['view']} view" if attrs["closure"] == "calendar" else ""
     console.print(f"Age structure {date} ({attrs['closure']} closure{view})", style="bold")
     console.print(_history(report.history))
-    if report.batch:
-        console.print(_batch_table(report))
-    else:
-        console.print(_age_table(report))
+    # A table is never squeezed to fit the terminal, as that would cut digits off.
+    Console(markup=False, emoji=False, width=1000).print(
+        _batch_table(report) if report.batch else _age_table(report)
+    )
+    if not report.batch:
         for paragraph in (_root(report), _distance_to_renewal(report), _observed(report)):
             if paragraph:
                 console.print(paragraph, end="\n\n")
@@ -78,15 +79,15 @@ def _age_table(report: Report) -> Table:
         return [format(scale * value, form) for value in np.add.reduceat(values.values, cuts)]
 
     columns = {"Age": [describe_span(*pair) for pair in pairwise(bounds)]}
-    columns["Women, %"] = rows(result["share"], 100, ".2f")
+    columns["Women,\n%"] = rows(result["share"], 100, ".2f")
     if report.comparison is not None:
         groups = report.comparison["age"].values
         covered = np.isclose(groups[-1] + report.comparison["age_width"].values[-1], bounds[-1])
         if covered and np.isin(bounds[:-1], groups).all():
-            columns["Observed, %"] = rows(report.comparison["observed"], 100, ".2f")
+            columns["Observed,\n%"] = rows(report.comparison["observed"], 100, ".2f")
     titles = {
-        "female_share": "Women, % of all",
-        "male_share": "Men, % of all",
+        "female_share": "Women,\n% of all",
+        "male_share": "Men,\n% of all",
         "population": "Women",
         "female_population": "Women",
         "male_population": "Men",

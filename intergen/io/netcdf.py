@@ -1,5 +1,6 @@
 """Histories and results in netCDF, with the version of their format."""
 
+import errno
 from pathlib import Path
 
 import xarray as xr
@@ -43,4 +44,7 @@ def load_history(path: str | Path) -> xr.Dataset:
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    dataset.assign_attrs(format_version=FORMAT_VERSION).to_netcdf(path, engine="netcdf4")
+    try:
+        dataset.assign_attrs(format_version=FORMAT_VERSION).to_netcdf(path, engine="netcdf4")
+    except RuntimeError as error:  # This is how the netCDF library reports a full disk.
+        raise OSError(errno.EIO, str(error)) from error

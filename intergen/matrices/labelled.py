@@ -97,7 +97,7 @@ def general_matrix(
 def to_dense(matrix: xr.DataArray) -> xr.DataArray:
     """A matrix with one dimension for its rows and one for its columns, zeros included."""
     index = matrix.indexes["entry"]
-    every_age = dict(zip(index.names, index.levels, strict=True))
+    every_age = dict.fromkeys(index.names, index.levels[0].to_numpy())
     return matrix.unstack("entry", fill_value=0.0).reindex(every_age, fill_value=0.0)
 
 

@@ -54,6 +54,12 @@ def test_the_summary_of_table_3():
     assert "Distance to the renewal closure" in text
 
 
+def test_a_narrow_terminal_cuts_no_digits(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    arguments = "--example india --total 1e12"
+    assert f"{answer(arguments)['male_population'][0]:,.0f}" in run(arguments).stdout
+
+
 def test_json_and_csv_have_the_fixed_names():
     content = answer("--example dionne --out structure.csv")
     assert content["age"] == list(range(0, 100, 5))
