@@ -13,6 +13,9 @@ from intergen.history.lexis import cohorts_to_triangles
 from intergen.history.series import Series, by_period, period_series
 from intergen.history.sexes import of_sex
 
+# A fertility table that does not span these ages has probably been cut short.
+MAIN_FERTILE_AGES = (20, 45)
+
 
 def fertility_series(
     fertility: xr.DataArray, step: float | None, oldest_age: float, assumptions: list[str]
@@ -23,6 +26,12 @@ def fertility_series(
     checks.require_fertility_per_woman(
         total.mean("triangle") if "triangle" in total.dims else total, name
     )
+    first, end = rates["age"].values[0], rates["age"].values[-1] + widths[-1]
+    starts_late = first > MAIN_FERTILE_AGES[0] and (rates.isel(age=0) > 0).any()
+    stops_early = end < MAIN_FERTILE_AGES[1] and (rates.isel(age=-1) > 0).any()
+    if starts_late or stops_early:
+        covered = describe_span(first, end)
+        assume_aloud(assumptions, f"{name}: fertility is 0 outside the ages {covered}.")
     return _series(rates, widths, name, step, assumptions)
 
 
@@ -60,7 +69,7 @@ def migration_series(
     if ages[0] > 0 or ages[-1] + widths[-1] < oldest_age:
         covered = describe_span(ages[0], ages[-1] + widths[-1])
         assume_aloud(assumptions, f"{name}: net migration is 0 outside the ages {covered}.")
-    needed = ages < oldest_age
+    needed = _under(oldest_age, ages, name)
     return _series(rates.isel(age=needed), widths[needed], name, step, assumptions)
 
 
@@ -73,18 +82,22 @@ def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr
     if "rank" in values.dims:
         values = values.sum("rank", skipna=False)
     widths = closed_widths(values, name)
-    needed = values["age"].values < oldest_age
+    needed = _under(oldest_age, values["age"].values, name)
     beyond = values.isel(age=~needed)
     remedy = "Raise `oldest_age=`, or leave the age out."
     refuse_where(beyond > 0, beyond, name, "there are births beyond the oldest age", remedy)
     return values.isel(age=needed), widths[needed]
 
 
+def _under(oldest_age: float, ages: Floats, name: str) -> np.ndarray:
+    if ages[0] >= oldest_age:
+        raise InputError(f"{name}: all its ages are beyond the oldest age. Raise `oldest_age=`.")
+    return ages < oldest_age
+
+
 def _series(
     values: xr.DataArray, widths: Floats, name: str, step: float | None, assumptions: list[str]
 ) -> Series:
-    if widths.size == 0:
-        raise InputError(f"{name}: all its ages are beyond the oldest age. Raise `oldest_age=`.")
     from_cohorts = "cohort" in values.dims
     if from_cohorts:
         values = cohorts_to_triangles(values, widths, name)

@@ -101,6 +101,12 @@ def test_a_missing_cell_outside_the_model_is_harmless():
     xr.testing.assert_identical(gappy, from_rates(fertility_rates(), death_rates()))
 
 
+@pytest.mark.parametrize(("ages", "covered"), [(range(15, 35), "15-34"), (range(25, 50), "25-49")])
+def test_a_fertility_table_cut_short_is_said(ages, covered):
+    with pytest.warns(ModelWarning, match=f"fertility is 0 outside the ages {covered}"):
+        from_rates(fertility_rates(ages=ages), death_rates())
+
+
 def test_fertility_per_thousand_is_refused():
     with pytest.raises(InputError, match=r"births per woman at year 1900.*per 1,000"):
         from_rates(1000 * fertility_rates(), death_rates())
