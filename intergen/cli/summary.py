@@ -9,15 +9,9 @@ from rich.console import Console
 from rich.table import Table
 
 from intergen.cli.report import Report
+from intergen.history.age_groups import join_groups
 from intergen.history.assumptions import assumptions_of
-from intergen.history.grid import (
-    TOLERANCE,
-    age_step,
-    describe_span,
-    number,
-    on_grid,
-    time_dimension,
-)
+from intergen.history.grid import age_step, describe_span, number, on_grid, time_dimension
 
 # Bounds on |root - 1|, and on the points from the renewal closure, for the words of the summary.
 CLOSE_ROOT, STRAINED_ROOT = 0.005, 0.02
@@ -75,8 +69,7 @@ def _age_table(report: Report) -> Table:
     bounds = np.append(ages[::joined], ages[-1] + step)
 
     def rows(values: xr.DataArray, scale: float, form: str) -> list[str]:
-        cuts = np.searchsorted(values["age"].values, bounds[:-1] - TOLERANCE * step)
-        return [format(scale * value, form) for value in np.add.reduceat(values.values, cuts)]
+        return [format(scale * value, form) for value in join_groups(values, bounds, step).values]
 
     columns = {"Age": [describe_span(*pair) for pair in pairwise(bounds)]}
     columns["Women,\n%"] = rows(result["share"], 100, ".2f")

@@ -4,7 +4,15 @@ import numpy as np
 import xarray as xr
 
 from intergen.errors import InputError
-from intergen.history.grid import TOLERANCE, Floats, describe_span, number, on_grid
+from intergen.history.grid import (
+    TOLERANCE,
+    Floats,
+    describe_span,
+    number,
+    on_grid,
+    positions,
+    regular_labels,
+)
 
 
 def age_widths(table: xr.DataArray | xr.Dataset, name: str) -> Floats:
@@ -51,6 +59,16 @@ def groups_fit(ages: Floats, widths: Floats, step: float) -> bool:
     first = np.floor(ages[closed] / step + TOLERANCE)
     last = np.ceil((ages + widths)[closed] / step - TOLERANCE) - 1
     return bool(np.all(first == last))
+
+
+def join_groups(values: xr.DataArray, bounds: Floats, step: float) -> xr.DataArray:
+    """Sum the age groups between `bounds`, which lie on the model's grid of this step."""
+    values = values.reset_coords(drop=True).transpose(..., "age")
+    cuts = np.searchsorted(values["age"].values, bounds - TOLERANCE * step)
+    sums = np.add.reduceat(values.values[..., : cuts[-1]], cuts[:-1], axis=-1)
+    model_ages = regular_labels(0, step, round(bounds[-1] / step))
+    joined = xr.DataArray(sums, dims=values.dims, coords=values.drop_vars("age").coords)
+    return joined.assign_coords(age=model_ages[positions(bounds[:-1], step)])
 
 
 def _usual_spacing(ages: Floats) -> Floats:

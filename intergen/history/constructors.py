@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import xarray as xr
 
+from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import record
 from intergen.history.dataset import DEFAULT_SEX_RATIO, DESCRIPTIONS, conform
 
@@ -97,10 +98,6 @@ def from_surfaces(
 def survival_ratios(survivors: xr.DataArray) -> xr.DataArray:
     """s[a] = L[a] / L[a - 1] and s[0] = L[0]; 0 once nobody is left."""
     return divide_or_zero(survivors, survivors.shift(age=1, fill_value=1.0))
-
-
-def divide_or_zero(numerator: xr.DataArray, denominator: xr.DataArray) -> xr.DataArray:
-    return numerator / denominator.where(denominator != 0, float("inf"))
 
 
 def _default_ratio(assumptions: list[str]) -> float:

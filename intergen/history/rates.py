@@ -5,8 +5,9 @@ import xarray as xr
 
 from intergen.errors import InputError
 from intergen.history import lexis
+from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import assumptions_of, record
-from intergen.history.constructors import divide_or_zero, from_surfaces
+from intergen.history.constructors import from_surfaces
 from intergen.history.dataset import align_batches
 from intergen.history.events import births_series, fertility_series, migration_series
 from intergen.history.grid import number, on_grid, whole_steps

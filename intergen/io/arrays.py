@@ -29,14 +29,7 @@ class Layout:
         codes, ages = labels.intervals(self.table, column)
         # Beside ranges, a bare label is one year: 0, 1-4, 5-9.
         bare = 1.0 if any(age.last > age.first for age in ages) else math.nan
-        widths = [
-            math.inf
-            if age.sign == "+"
-            else bare
-            if math.isnan(age.last)
-            else age.last + 1 - age.first
-            for age in ages
-        ]
+        widths = [_age_width(age, bare) for age in ages]
         self._add("age", codes, [age.first for age in ages], widths)
 
     def add_dates(self, column: str, dimension: str) -> None:
@@ -80,8 +73,8 @@ class Layout:
         known: dict[float, float] = {}
         for position, (first, width) in enumerate(zip(firsts, widths, strict=True)):
             if not np.array_equal(known.setdefault(first, width), width, equal_nan=True):
-                raise self.table.error(
-                    int(np.argmax(codes == position)),
+                raise self.table.error_where(
+                    codes == position,
                     f"the {name} group that starts at {number(first)} has another width on an "
                     "earlier line. Keep one set of groups.",
                 )
@@ -100,3 +93,9 @@ class Layout:
                 f"{cell} is already on line {earlier}. Keep one row for each cell; "
                 "several regions or sexes need a column named region or sex.",
             )
+
+
+def _age_width(age: labels.Interval, bare: float) -> float:
+    if age.sign == "+":
+        return math.inf
+    return bare if math.isnan(age.last) else age.last + 1 - age.first

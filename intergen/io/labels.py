@@ -53,8 +53,8 @@ def parse_column(
     for position, text in enumerate(texts):
         label = parse(text)
         if label is None:
-            raise table.error(
-                int(np.argmax(codes == position)),
+            raise table.error_where(
+                codes == position,
                 f"{quote(text)} cannot be read in the column {column}. Write it like {example}.",
             )
         labels.append(label)

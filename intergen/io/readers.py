@@ -103,7 +103,7 @@ def read_population(
         other = "-" if territory == "after" else "+"
         kept = np.array([year.sign != other or year.first not in changes for year in years])
         rows = np.flatnonzero(kept[codes])
-    column = next((name for name in ("population", "value") if name in table), None)
+    column = table.first_column(("population", "value"))
     if column:
         population = layout.array(_not_negative(table, column), rows)
     elif any(sex in table for sex in SEXES):
@@ -119,7 +119,7 @@ def read_population(
 def read_migration(path: str | Path, region: str | None = None) -> xr.DataArray:
     """Net migrants per person and year, from a table `year,age[,sex],rate`."""
     table = read_table(path, region)
-    column = next((name for name in ("rate", "value") if name in table), None)
+    column = table.first_column(("rate", "value"))
     if column is None:
         raise _no_column(table, "migration", "rate (net migrants per person and year)")
     rates = _on_lexis_diagram(table, {None: table.numbers(column)}, counts=False)
@@ -132,7 +132,7 @@ def _by_rank(
     """Ranks are in a column of a plain table, and in columns such as ASFR1 to ASFR5p in HFD."""
     matches = [re.fullmatch(rf"{prefix}(\d)(p?)", column) for column in table.cells]
     ranked = {int(match[1]): match for match in matches if match}
-    total = next((column for column in totals if column in table), None)
+    total = table.first_column(totals)
     if total is None:
         raise _no_column(table, contents, totals[0])
     columns: dict[int | None, str] = {rank: ranked[rank][0] for rank in sorted(ranked)}
@@ -189,7 +189,7 @@ def _triangles(layout: Layout, values: Floats, counts: bool) -> xr.DataArray:
 def _layout(table: Table, dates: Mapping[str, str]) -> Layout:
     """The layout by age, by the first of these date columns, and by sex if it is given."""
     layout = Layout(table)
-    for column in [column for column in dates if column in table][:1]:
+    if column := table.first_column(dates):
         layout.add_dates(column, dates[column])
     layout.add_ages("age_reached" if "age_reached" in table else "age")
     if "sex" in table:

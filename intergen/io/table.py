@@ -53,6 +53,14 @@ class Table:
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.name}, line {self.cells.index[row]}: {message}")
 
+    def error_where(self, broken: np.ndarray, message: str) -> InputError:
+        """The error for the first of the broken rows."""
+        return self.error(int(np.argmax(broken)), message)
+
+    def first_column(self, names: Iterable[str]) -> str | None:
+        """The first of these columns that the table has."""
+        return next((name for name in names if name in self), None)
+
     def distinct(self, column: str) -> tuple[np.ndarray, list[str]]:
         """For each row the position of its text among the column's distinct texts, and those."""
         codes, texts = pd.factorize(self.cells[column].to_numpy())
@@ -65,8 +73,8 @@ class Table:
         values = np.array([_number(text) for text in texts])
         for position in np.flatnonzero(~np.isfinite(values)):
             if texts[position].lower() not in MISSING:
-                raise self.error(
-                    int(np.argmax(codes == position)),
+                raise self.error_where(
+                    codes == position,
                     f"{quote(texts[position])} in the column {column} is not a number. "
                     "Write digits with no thousands separator, or a dot for a missing value.",
                 )
@@ -81,8 +89,8 @@ class Table:
             commas or any(text.isdigit() and text != "0" for text in texts)
         )
         if marked and (could_be_thousands or (commas and points)):
-            raise self.error(
-                int(np.argmax(codes == texts.index(marked[0]))),
+            raise self.error_where(
+                codes == texts.index(marked[0]),
                 f"the {'comma' if commas else 'point'} in {quote(marked[0])} (column {column}) may "
                 "mark decimals or thousands. Write no thousands separator, and decimals in one "
                 "way throughout.",

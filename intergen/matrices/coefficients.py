@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from intergen.errors import InputError, ModelWarning
+from intergen.history.arithmetic import divide_or_zero, groups_in_use
 from intergen.history.grid import TOLERANCE, Floats, Integers, describe_span, number, whole_steps
 from intergen.matrices.window import Window, held_rates, require_births_in_every_period
 
@@ -58,7 +59,7 @@ def ascendance(window: Window, closure: Weights, view: View, backfill: bool) -> 
         level = _at(window.fertility.sum(axis=-1, keepdims=True), i, 0)
     else:
         level = _cohort_levels(window)[..., i + a]
-    return Entries(i + a, i, _divide_or_zero(fertility, level**2 * alive))
+    return Entries(i + a, i, divide_or_zero(fertility, level**2 * alive))
 
 
 def general(
@@ -97,9 +98,9 @@ def _ascendance_by_births(window: Window) -> Entries:
     births = window.surface("births")
     require_births_in_every_period(window, births, slice(None))
     shares = births / births.sum(axis=-1, keepdims=True)
-    i, a = _daughters_and_ages(window, np.flatnonzero(shares.reshape(-1, window.ages.size).any(0)))
+    i, a = _daughters_and_ages(window, groups_in_use(shares))
     daughters = _sum_by_cohort(window, window.fertility * window.alive)
-    return Entries(i + a, i, _divide_or_zero(_at(shares, i, a), daughters[..., i + a]))
+    return Entries(i + a, i, divide_or_zero(_at(shares, i, a), daughters[..., i + a]))
 
 
 def _cohort_levels(window: Window) -> Floats:
@@ -127,10 +128,6 @@ def _daughters_and_ages(window: Window, groups: Integers) -> tuple[Integers, Int
 
 def _at(surface: Floats, periods: Integers, ages: Integers | int) -> Floats:
     return surface[..., periods if surface.shape[-2] > 1 else np.zeros_like(periods), ages]
-
-
-def _divide_or_zero(numerator: Floats, denominator: Floats) -> Floats:
-    return numerator / np.where(denominator == 0, np.inf, denominator)
 
 
 def _require_living_mothers(window: Window, dead: np.ndarray, i: Integers, a: Integers) -> None:

@@ -12,6 +12,7 @@ import xarray as xr
 from scipy.sparse import csr_array
 
 from intergen.errors import InputError
+from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import assume_aloud, record
 from intergen.history.checks import require_choice
 from intergen.history.dataset import conform
@@ -139,7 +140,7 @@ def _matrix(
                 f"Nobody is alive at the ages {extinct}, so their columns are 0. The matrix on "
                 "the basis of births keeps their daughters.",
             )
-        values = values / np.where(sources == 0, np.inf, sources)
+        values = divide_or_zero(values, sources)
     matrix = window.labelled(values, "entry")
     if population is not None:
         on_grid = conform(

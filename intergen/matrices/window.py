@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.errors import InputError
+from intergen.history.arithmetic import groups_in_use
 from intergen.history.assumptions import assumptions_of
 from intergen.history.checks import source_name
 from intergen.history.dataset import check_history
@@ -75,7 +76,7 @@ class Window:
     @cached_property
     def fertile_groups(self) -> Integers:
         """The age groups in which any member of the batch ever gives birth."""
-        return np.flatnonzero(self.fertility.reshape(-1, self.ages.size).any(axis=0))
+        return groups_in_use(self.fertility)
 
     @property
     def dated(self) -> bool:
@@ -159,7 +160,7 @@ def open_window(history: xr.Dataset, year: float | None, *, whole: bool = False)
     for time in times:
         first, end = history[time].values[0], history[time].values[-1] + step
         # The youngest cohorts have no children yet, so their fertility may be left out.
-        childless = np.argmax(history["calendar"].values.reshape(-1, depth).any(axis=0))
+        childless = min(groups_in_use(history["calendar"].values), default=0)
         last = end + step * childless if time == "cohort" else end
         if not first + step / 2 < year < last + step / 2 or not on_grid(year - first, step):
             raise InputError(

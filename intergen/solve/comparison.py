@@ -5,7 +5,7 @@ import xarray as xr
 
 from intergen.errors import InputError
 from intergen.history import checks
-from intergen.history.age_groups import age_widths, closed_widths
+from intergen.history.age_groups import age_widths, closed_widths, join_groups
 from intergen.history.assumptions import assume_aloud, record
 from intergen.history.dataset import align_batches
 from intergen.history.grid import (
@@ -15,7 +15,6 @@ from intergen.history.grid import (
     describe_labels,
     number,
     on_grid,
-    regular_labels,
     require_ages_from_birth,
 )
 from intergen.history.sexes import of_sex
@@ -50,7 +49,7 @@ def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
     within = [dimension for dimension in ("sex", "age") if dimension in structure.dims]
     shares = []
     for key, values in pair.items():
-        joined = _join(values, bounds, step)
+        joined = join_groups(values, bounds, step)
         size = joined.sum(within)
         checks.refuse_where(size == 0, size, key, "there is nobody", "Check the file.")
         shares.append(joined / size)
@@ -126,12 +125,3 @@ def _common_bounds(
             f"If its last group is open, write it as {number(ages[-1])}+.",
         )
     return bounds
-
-
-def _join(values: xr.DataArray, bounds: Floats, step: float) -> xr.DataArray:
-    values = values.reset_coords(drop=True).transpose(..., "age")
-    cuts = np.searchsorted(values["age"].values, bounds - TOLERANCE * step)
-    sums = np.add.reduceat(values.values[..., : cuts[-1]], cuts[:-1], axis=-1)
-    model_ages = regular_labels(0, step, round(bounds[-1] / step))
-    joined = xr.DataArray(sums, dims=values.dims, coords=values.drop_vars("age").coords)
-    return joined.assign_coords(age=model_ages[np.rint(bounds[:-1] / step).astype(int)])

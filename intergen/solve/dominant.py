@@ -22,13 +22,13 @@ class Dominant(NamedTuple):
     residual: float
 
 
-def dominant(matrix: csr_array, name: str) -> Dominant:
+def dominant(matrix: csr_array) -> Dominant:
     """Solve M x = r x and y M = r y for the largest real r, with x, y >= 0 each summing to 1.
 
     The residual is the larger of |M x - r x| / r and |y M - r y| / r, in the 1-norm. M may be
     periodic, and reducible as long as its graph has one class with a cycle, which makes r simple.
     """
-    _require_one_line_of_descent(matrix, name)
+    _require_one_line_of_descent(matrix)
     size = matrix.shape[0]
     methods = [_arpack] * (size > DENSE_FIRST) + [_dense] * (size <= DENSE_AT_MOST)
     residual = np.inf
@@ -45,7 +45,7 @@ def dominant(matrix: csr_array, name: str) -> Dominant:
         if 0 <= residual <= LARGEST_RESIDUAL:
             return Dominant(root, right, left, residual)
     raise InputError(
-        f"{name}: no root could be verified (residual {residual:.1e}). Look for rates of an "
+        f"no root could be verified (residual {residual:.1e}). Look for rates of an "
         'extreme size, or pass `closure="renewal"`, which needs no root.'
     )
 
@@ -62,7 +62,7 @@ def _arpack(matrix: csr_array) -> tuple[float, Floats]:
     return float(roots[0].real), np.abs(vectors[:, 0])
 
 
-def _require_one_line_of_descent(matrix: csr_array, name: str) -> None:
+def _require_one_line_of_descent(matrix: csr_array) -> None:
     links = matrix > 0
     _, classes = connected_components(links, connection="strong")
     on_a_cycle = (np.bincount(classes)[classes] > 1) | links.diagonal()
@@ -74,6 +74,6 @@ def _require_one_line_of_descent(matrix: csr_array, name: str) -> None:
             else "no cohort is tied both to its mothers and to its daughters"
         )
         raise InputError(
-            f"{name}: the age structure is not unique, because {cause}. Spread the births over "
+            f"the age structure is not unique, because {cause}. Spread the births over "
             'neighbouring ages, or pass `closure="renewal"`.'
         )

@@ -7,6 +7,7 @@ import xarray as xr
 from scipy.sparse import csr_array
 
 from intergen.errors import InputError
+from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import assume_aloud, record
 from intergen.history.checks import require_choice
 from intergen.history.grid import Floats, number, regular_labels
@@ -88,12 +89,12 @@ def _by_dominant_vector(window: Window, entries: Entries) -> tuple[Floats, dict[
     right, left = np.empty((2, *batch, groups))
     for member in np.ndindex(batch):
         matrix = csr_array((entries.values[member], (entries.rows, entries.columns)), (groups,) * 2)
-        root[member], right[member], left[member], residual[member] = dominant(
-            matrix, window.describe_member(member)
-        )
+        try:
+            root[member], right[member], left[member], residual[member] = dominant(matrix)
+        except InputError as error:
+            raise InputError(f"{window.describe_member(member)}: {error}") from None
     # From the matrix on births to the paper's, on survivors, the left vector is divided by L.
-    survivors = window.alive[..., 0, :]
-    left = left / np.where(survivors == 0, np.inf, survivors)
+    left = divide_or_zero(left, window.alive[..., 0, :])
     return right, {
         "root": window.labelled(root),
         "left": window.labelled(left / left.sum(axis=-1, keepdims=True), "age"),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from intergen.history.arithmetic import groups_in_use
 from intergen.history.grid import Floats
 
 
@@ -43,7 +44,7 @@ def stable_growth(net_maternity: Floats) -> Floats:
 def renewal_residual(net_maternity: Floats, births: Floats) -> Floats:
     """|K N - N| / |N| in the 1-norm, over the cohorts whose mothers are all in `births`."""
     groups = births.shape[-1]
-    last = int(np.flatnonzero(net_maternity.reshape(-1, groups).any(axis=0))[-1])
+    last = int(groups_in_use(net_maternity)[-1])
     mothers = np.lib.stride_tricks.sliding_window_view(births, last + 1, axis=-1)
     daughters = np.vecdot(net_maternity[..., : groups - last, : last + 1], mothers)
     errors = np.abs(daughters - births[..., : groups - last])

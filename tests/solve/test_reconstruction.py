@@ -133,7 +133,7 @@ def test_no_births_in_one_period(dionne):
 @pytest.mark.parametrize("ages", [[25], [20, 30]])
 def test_lines_of_descent_that_never_mix_have_no_one_structure(dionne, ages):
     dionne["calendar"] = dionne["age"].isin(ages) / len(ages)
-    with pytest.raises(InputError, match="structure is not unique"):
+    with pytest.raises(InputError, match="example dionne: the age structure is not unique"):
         reconstruct(dionne)
 
 
