@@ -7,6 +7,13 @@ from intergen.errors import InputError, ModelWarning
 from intergen.version import __version__
 
 if TYPE_CHECKING:
+    from intergen.families.fitting import fit_spacing
+    from intergen.families.intervals import birth_intervals
+    from intergen.families.kin import kin
+    from intergen.families.siblings import younger_siblings
+    from intergen.families.spacing import SpacingCurve
+    from intergen.families.structure import family_structure
+    from intergen.history.conditional import to_conditional, to_unconditional
     from intergen.history.constructors import from_reproduction, from_surfaces
     from intergen.history.life_table import life_table
     from intergen.history.rates import from_rates
@@ -19,6 +26,7 @@ if TYPE_CHECKING:
         read_mortality,
         read_population,
     )
+    from intergen.io.records import read_records
     from intergen.matrices.labelled import (
         ascendance_matrix,
         descendance_matrix,
@@ -32,15 +40,20 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "ModelWarning",
+    "SpacingCurve",
     "__version__",
     "ascendance_matrix",
+    "birth_intervals",
     "compare",
     "descendance_matrix",
     "example_population",
+    "family_structure",
+    "fit_spacing",
     "from_rates",
     "from_reproduction",
     "from_surfaces",
     "general_matrix",
+    "kin",
     "life_table",
     "load_example",
     "load_history",
@@ -49,22 +62,34 @@ __all__ = [
     "read_migration",
     "read_mortality",
     "read_population",
+    "read_records",
     "reconstruct",
     "save_history",
+    "to_conditional",
     "to_dense",
     "to_sparse",
+    "to_unconditional",
+    "younger_siblings",
 ]
 
 _MODULES = (
     "history.constructors",
+    "history.conditional",
     "history.life_table",
     "history.rates",
     "io.readers",
+    "io.records",
     "io.netcdf",
     "io.examples",
     "matrices.labelled",
     "solve.comparison",
     "solve.reconstruction",
+    "families.structure",
+    "families.kin",
+    "families.spacing",
+    "families.intervals",
+    "families.siblings",
+    "families.fitting",
 )
 
 if not TYPE_CHECKING:

@@ -40,6 +40,17 @@ def dionne():
     return intergen.load_example("dionne")
 
 
+@pytest.fixture(scope="session")
+def ranked():
+    """The example with ranks. It is shared, so a test must not change it."""
+    return intergen.load_example("ranks")
+
+
+@pytest.fixture(scope="session")
+def nsfg(shared):
+    return pd.read_csv(shared / "data/derived/nsfg2002_histories.csv")
+
+
 @pytest.fixture
 def write(tmp_path):
     def write(content, name="table.csv"):

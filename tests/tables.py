@@ -24,3 +24,9 @@ def death_rates(years=range(1900, 2000), ages=range(111)):
 
 def as_csv(values):
     return values.rename(period="year").to_dataframe().to_csv(lineterminator="\n")
+
+
+def by_rank(values, ages, ranks=None):
+    """One schedule, with a row of rates for each rank."""
+    ranks = ranks or list(range(1, len(values) + 1))
+    return xr.DataArray(np.array(values, dtype=float), coords={"rank": ranks, "age": list(ages)})

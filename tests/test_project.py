@@ -13,6 +13,7 @@ MAY_IMPORT = {
     "io": {"history"},
     "matrices": {"history"},
     "solve": {"history", "matrices"},
+    "families": {"history", "matrices", "solve"},
     "plots": {"history", "matrices", "solve"},
 }
 

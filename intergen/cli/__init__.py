@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from intergen.cli.families import families
+from intergen.cli.intervals import intervals
 from intergen.cli.reconstruct import reconstruct
 from intergen.errors import InputError, ModelWarning
 from intergen.version import __version__
@@ -48,4 +50,5 @@ def main() -> None:
     """
 
 
-main.add_command(reconstruct)
+for command in (reconstruct, families, intervals):
+    main.add_command(command)

@@ -25,20 +25,20 @@ _FOR_RATES_ONLY = (
 
 @dataclass(frozen=True)
 class Inputs:
-    example: str | None
-    history: Path | None
-    fertility: Path | None
-    mortality: Path | None
-    male_mortality: Path | None
-    births: Path | None
-    migration: Path | None
-    region: str | None
-    step: float | None
-    sex_ratio: float | None
-    oldest_age: float | None
-    start: float | None
-    backfill: bool
-    interpolate: bool
+    example: str | None = None
+    history: Path | None = None
+    fertility: Path | None = None
+    mortality: Path | None = None
+    male_mortality: Path | None = None
+    births: Path | None = None
+    migration: Path | None = None
+    region: str | None = None
+    step: float | None = None
+    sex_ratio: float | None = None
+    oldest_age: float | None = None
+    start: float | None = None
+    backfill: bool = False
+    interpolate: bool = False
 
     @property
     def files(self) -> list[Path]:
@@ -69,11 +69,26 @@ class Inputs:
             )
         return self._of_region(history)
 
+    def fertility_alone(self) -> xr.DataArray | xr.Dataset:
+        """The rates of --fertility as they are read, or else the History."""
+        if sum(source is not None for source in (self.example, self.history, self.fertility)) != 1:
+            raise InputError(
+                "Give one source of rates: --fertility FILE, --history FILE.nc or --example ranks."
+            )
+        return (
+            readers.read_fertility(self.fertility, self.region)
+            if self.fertility
+            else self.load(None)
+        )
+
+    def census(self, path: Path) -> xr.DataArray:
+        # A history ends the year before the date, so it is on that year's territory.
+        return readers.read_population(path, self.region, territory="before")
+
     def observed(self, path: Path | None, year: float | None) -> xr.DataArray | None:
         """The population to compare with: from a file, or else the example's for that year."""
         if path:
-            # A reconstruction ends the year before the date, so it is on that year's territory.
-            return readers.read_population(path, self.region, territory="before")
+            return self.census(path)
         population = example_population(self.example) if self.example else None
         return population if population is not None and year in population["year"] else None
 

@@ -25,22 +25,66 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+source_options = _together(
+    click.option("--example", metavar="NAME", help="A bundled example: dionne, india or ranks."),
+    file_option("--history", "A History saved as netCDF."),
+    file_option("--fertility", "Fertility rates: HFD, or a table year,age[,rank],rate."),
+    click.option("--region", metavar="NAME", help="The region to take from files with several."),
+)
+
 # Each is a field of `inputs.Inputs`.
 input_options = _together(
-    click.option("--example", metavar="NAME", help="A bundled example: dionne or india."),
-    file_option("--history", "A History saved as netCDF."),
-    file_option("--fertility", "Fertility rates: HFD, or a table year,age,rate."),
+    source_options,
     file_option("--mortality", "Female mortality: HMD, or a table year,age,mx (or qx, lx, Lx)."),
     file_option("--male-mortality", "Male mortality, for results on both sexes."),
     file_option("--births", "Births by the mother's age, for the births closure."),
     file_option("--migration", "Net migration rates: a table year,age[,sex],rate."),
-    click.option("--region", metavar="NAME", help="The region to take from files with several."),
     click.option("--step", type=float, help="Years per group and period.  [default: the files']"),
     click.option("--sex-ratio", type=float, help="Boys born per girl.  [default: 1.05]"),
     click.option("--oldest-age", type=float, help="End of the last age group.  [default: 100]"),
     click.option("--start", type=float, metavar="YEAR", help="Use the rates from this year on."),
     click.option("--backfill", is_flag=True, help="Hold the first rates for earlier years."),
     click.option("--interpolate", is_flag=True, help="Fill gaps inside a series linearly."),
+)
+
+structure_options = _together(
+    click.option(
+        "--year",
+        type=float,
+        metavar="YEAR",
+        help="1 January of this year.  [default: the end of the rates]",
+    ),
+    click.option(
+        "--closure",
+        type=click.Choice(["calendar", "births", "renewal"]),
+        default="calendar",
+        help="Where the older cohorts come from.  [default: calendar]",
+    ),
+    click.option(
+        "--view",
+        type=click.Choice(["period", "cohort"]),
+        default="period",
+        help="Whose calendar traces the mothers.  [default: period]",
+    ),
+    click.option("--split-age", type=float, help="First age from ascendance.  [default: 50]"),
+    click.option("--total", type=float, help="Scale the result to this many people."),
+)
+
+curve_options = _together(
+    click.option(
+        "--curve",
+        type=float,
+        nargs=4,
+        metavar="PEAK RISE FALL PLATEAU",
+        help="The spacing curve.  [default: fitted on NSFG 2002]",
+    ),
+    file_option("--histories", "Fit the curve to women's age_at_interview,birth_1,birth_2,..."),
+    click.option(
+        "--first-born-age",
+        type=click.FloatRange(0, 200),
+        metavar="AGE",
+        help="Also give the younger siblings of first-born children of this age.",
+    ),
 )
 
 output_options = _together(

@@ -1,15 +1,19 @@
 """The files and the JSON that commands write."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+import numpy as np
 import xarray as xr
 
 from intergen.errors import InputError
-from intergen.io.atomic import Writer
+from intergen.history.assumptions import assumptions_of
+from intergen.io.atomic import Writer, write_atomically
 from intergen.io.netcdf import write_netcdf
 
 if TYPE_CHECKING:
@@ -18,36 +22,76 @@ if TYPE_CHECKING:
 TABLES, PICTURES, NETCDF = (".csv", ".nc"), (".png", ".svg", ".pdf"), (".nc",)
 
 
-def check_targets(
-    targets: Mapping[str, tuple[Path | None, tuple[str, ...]]], inputs: Iterable[Path | None]
-) -> None:
-    """Before any work: each flag's file has an extension it can write, and replaces no input."""
-    taken = {path.resolve() for path in inputs if path}
-    for flag, (path, extensions) in targets.items():
-        if path is None:
-            continue
-        if path.suffix.lower() not in extensions:
-            raise InputError(
-                f"{path}: {flag} takes its format from the extension. "
-                f"End the name with {' or '.join(extensions)}."
-            )
-        if path.resolve() in taken:
-            raise InputError(f"{path}: this command uses that file already. Give {flag} another.")
-        taken.add(path.resolve())
+@dataclass(frozen=True)
+class Outputs:
+    """What was asked for with --json, --out and --plot, and with a command's own flags."""
 
+    as_json: bool
+    out: Path | None
+    plot: Path | None
+    others: Mapping[str, tuple[Path | None, tuple[str, ...]]] = field(default_factory=dict)
 
-def table_writer(path: Path, whole: xr.Dataset, columns: xr.Dataset) -> Writer:
-    """netCDF takes the whole result. CSV takes `columns`, after one column for each dimension."""
-    if path.suffix.lower() in NETCDF:
-        return lambda temporary: write_netcdf(whole, temporary)
-    order = next(iter(columns.data_vars.values())).dims
-    rows = columns.reset_coords(drop=True).to_dataframe(order)
-    return lambda temporary: rows.to_csv(temporary, lineterminator="\n")
+    def check(self, inputs: Iterable[Path | None]) -> None:
+        """Before any work: each file has an extension that can be written, and is no input."""
+        targets = {"--out": (self.out, TABLES), "--plot": (self.plot, PICTURES), **self.others}
+        taken = {path.resolve() for path in inputs if path}
+        for flag, (path, extensions) in targets.items():
+            if path is None:
+                continue
+            if path.suffix.lower() not in extensions:
+                raise InputError(
+                    f"{path}: {flag} takes its format from the extension. "
+                    f"End the name with {' or '.join(extensions)}."
+                )
+            if path.resolve() in taken:
+                raise InputError(
+                    f"{path}: this command uses that file already. Give {flag} another."
+                )
+            taken.add(path.resolve())
+
+    def deliver(
+        self,
+        whole: xr.Dataset,
+        *,
+        columns: xr.Dataset,
+        figure: Callable[[], "Figure"],
+        content: Mapping[str, object],
+        summary: Callable[[], None],
+        others: Mapping[Path, Writer] | None = None,
+    ) -> None:
+        """Write every file or none, then print the JSON `content` or the `summary`.
+
+        netCDF takes the `whole` result. CSV takes `columns`, after one column for each dimension.
+        """
+        writers: dict[Path, Writer] = {}
+        if self.out and self.out.suffix.lower() in NETCDF:
+            writers[self.out] = partial(write_netcdf, whole)
+        elif self.out:
+            order = next(iter(columns.data_vars.values())).dims
+            rows = columns.reset_coords(drop=True).to_dataframe(order)
+            writers[self.out] = partial(rows.to_csv, lineterminator="\n")
+        if self.plot:
+            writers[self.plot] = picture_writer(figure())
+        writers |= others or {}
+        write_atomically(writers)
+        if self.as_json:
+            made = {"assumptions": assumptions_of(whole), "version": whole.attrs["version"]}
+            click.echo(json.dumps({**content, **made}, allow_nan=False, default=_as_lists))
+        else:
+            summary()
+        for path in writers:
+            click.echo(f"Wrote {path}", err=self.as_json)
 
 
 def picture_writer(figure: "Figure") -> Writer:
     return lambda temporary: figure.savefig(temporary, format=temporary.suffix[1:].lower())
 
 
-def print_json(content: Mapping[str, object]) -> None:
-    click.echo(json.dumps(content, allow_nan=False, default=lambda array: array.values.tolist()))
+def batch_labels(figure: xr.DataArray) -> dict[str, object]:
+    """The JSON key `batch`, if this figure has one value for each member."""
+    return {"batch": {name: figure[name] for name in figure.dims}} if figure.dims else {}
+
+
+def _as_lists(array: xr.DataArray) -> object:
+    """A missing value becomes null."""
+    return np.where(array.isnull().values, None, array.values).tolist()  # type: ignore[call-overload]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import xarray as xr
 
 from intergen.cli.inputs import Inputs
+from intergen.cli.outputs import batch_labels
 from intergen.errors import InputError
 from intergen.history.assumptions import assumptions_of, record
 from intergen.history.sexes import SEXES
@@ -83,7 +84,7 @@ class Report:
 
     def as_json(self) -> dict[str, Any]:
         result = self.result
-        content = {
+        return {
             "year": self.year,
             "closure": result.attrs["closure"],
             "view": result.attrs["view"],
@@ -94,12 +95,8 @@ class Report:
             "age": result["age"],
             **{str(key): column for key, column in self.columns().items()},
             "left": result.get("left"),
-            "assumptions": assumptions_of(result),
-            "version": result.attrs["version"],
+            **batch_labels(result["residual"]),
         }
-        if self.batch:
-            content["batch"] = {dimension: result[dimension] for dimension in self.batch}
-        return content
 
     def pyramid(self) -> "Figure":
         from intergen.plots import pyramid

@@ -1,7 +1,7 @@
 """What was assumed on the way to a result, kept in `attrs["assumptions"]`, one to a line."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import xarray as xr
 
@@ -9,8 +9,8 @@ from intergen.errors import ModelWarning
 from intergen.version import __version__
 
 
-def assumptions_of(dataset: xr.Dataset) -> list[str]:
-    return str(dataset.attrs.get("assumptions", "")).splitlines()
+def assumptions_of(result: xr.Dataset | xr.DataArray) -> list[str]:
+    return str(result.attrs.get("assumptions", "")).splitlines()
 
 
 def record(assumptions: Iterable[str]) -> dict[str, str]:
@@ -22,3 +22,11 @@ def assume_aloud(assumptions: list[str], assumption: str) -> None:
     """Record an assumption that the caller did not ask for, and warn of it."""
     assumptions.append(assumption)
     warnings.warn(assumption, ModelWarning, stacklevel=2)
+
+
+def merged(results: Sequence[xr.Dataset]) -> xr.Dataset:
+    """Results on the same labels as one, with the attributes and assumptions of all."""
+    whole = xr.merge(results, compat="override", join="exact", combine_attrs="override")
+    for result in results:
+        whole.attrs |= result.attrs
+    return whole.assign_attrs(record(line for one in results for line in assumptions_of(one)))

@@ -4,9 +4,12 @@ from collections.abc import Mapping
 
 import xarray as xr
 
+from intergen.errors import InputError
 from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import record
+from intergen.history.conditional import is_conditional
 from intergen.history.dataset import DEFAULT_SEX_RATIO, DESCRIPTIONS, conform
+from intergen.history.ranks import counted, is_open
 
 
 def from_reproduction(
@@ -30,22 +33,36 @@ def from_reproduction(
             It sums to 1 over age, and is 0 below and above the ages given.
         male_survivors: as `survivors`, for results on both sexes.
 
+    For birth ranks, give `rank` to both factors, as in the paper's V and VI, or to the calendar
+    alone, which then sums to 1 over age and rank, as in its appendix.
+
     The other arguments are those of `from_surfaces`.
     """
     assumptions: list[str] = []
+    by_rank = "rank" in getattr(calendar, "dims", ())
+    level_by_rank = by_rank and "rank" in getattr(reproduction, "dims", ())
+    rank_shares = None
+    if by_rank and not level_by_rank:
+        calendar, rank_shares = _split_ranks(calendar)
     if sex_ratio is None:
         sex_ratio = DEFAULT_SEX_RATIO if male_survivors is None else _default_ratio(assumptions)
     given = {
         "survivors": survivors,
         "reproduction": reproduction,
         "calendar": calendar,
+        "rank_shares": rank_shares,
         "births": births,
         "sex_ratio": sex_ratio,
         "migration": migration,
         "male_survivors": male_survivors,
         "male_migration": male_migration,
     }
-    variables = conform(given, "survivors", assumptions)
+    ranked = ("reproduction", "calendar") if level_by_rank else ("rank_shares",)
+    variables = conform(given, "survivors", assumptions, ranked=ranked)
+    if level_by_rank:
+        level, shares = variables["reproduction"], variables["calendar"]
+        ranks = counted("rank", 1, level.sizes["rank"], is_open(level) or is_open(shares))
+        variables |= _factors((level * shares).assign_coords(rank=ranks), 0.0)
     variables["survival"] = survival_ratios(variables.pop("survivors"))
     if male_survivors is not None:
         variables["male_survival"] = survival_ratios(variables.pop("male_survivors"))
@@ -61,6 +78,7 @@ def from_surfaces(
     migration: xr.DataArray | None = None,
     male_survival: xr.DataArray | None = None,
     male_migration: xr.DataArray | None = None,
+    early_share: xr.DataArray | None = None,
 ) -> xr.Dataset:
     """Build a History from surfaces by period and by age at the end of the period.
 
@@ -68,7 +86,8 @@ def from_surfaces(
 
     Args:
         fertility: children of both sexes born in the period, per woman alive at its end. It may
-            be by `cohort` of mothers instead, and is 0 below and above the ages given.
+            be by `cohort` of mothers instead, and is 0 below and above the ages given. It may be
+            by `rank`, per woman of any parity, with labels such as 1, 2, "3+".
         survival: the survival ratio into each age group; from birth, for the first. Its ages
             set the step and the oldest age.
         births: births, or their shares, by the mother's age, for the `births` closure.
@@ -76,11 +95,18 @@ def from_surfaces(
         migration: net migrants per survivor. The cohort is multiplied by `1 + migration`.
         male_survival: as `survival`, for results on both sexes.
         male_migration: as `migration`, which otherwise serves for both sexes.
+        early_share: the share of each fertility rate that applies to the women present at the
+            start of the period. Without it, every mother is taken to be there at its end.
     """
+    if isinstance(fertility, xr.DataArray) and is_conditional(fertility):
+        raise InputError(
+            "fertility: these rates are conditional on parity. Convert them with to_unconditional."
+        )
     assumptions: list[str] = []
     given = {
         "survival": survival,
         "fertility": fertility,
+        "early_share": early_share,
         "births": births,
         "sex_ratio": _default_ratio(assumptions) if sex_ratio is None else sex_ratio,
         "migration": migration,
@@ -88,16 +114,30 @@ def from_surfaces(
         "male_migration": male_migration,
     }
     variables = conform(given, "survival", assumptions)
-    children = variables.pop("fertility")
-    total = children.sum("age")
-    variables["reproduction"] = total / (1 + variables["sex_ratio"])
-    variables["calendar"] = divide_or_zero(children, total)
+    variables |= _factors(variables.pop("fertility"), variables["sex_ratio"])
     return _assemble(variables, assumptions)
 
 
 def survival_ratios(survivors: xr.DataArray) -> xr.DataArray:
     """s[a] = L[a] / L[a - 1] and s[0] = L[0]; 0 once nobody is left."""
     return divide_or_zero(survivors, survivors.shift(age=1, fill_value=1.0))
+
+
+def _factors(
+    children: xr.DataArray, boys_per_girl: xr.DataArray | float
+) -> dict[str, xr.DataArray]:
+    factors = {}
+    if "rank" in children.dims:
+        children, factors["rank_shares"] = _split_ranks(children)
+    total = children.sum("age")
+    factors["reproduction"] = total / (1 + boys_per_girl)
+    return factors | {"calendar": divide_or_zero(children, total)}
+
+
+def _split_ranks(by_rank: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
+    """The sum over ranks, and the share of each."""
+    total = by_rank.sum("rank", skipna=False)
+    return total, divide_or_zero(by_rank, total).assign_coords(rank=by_rank["rank"])
 
 
 def _default_ratio(assumptions: list[str]) -> float:
@@ -114,4 +154,6 @@ def _assemble(variables: Mapping[str, xr.DataArray], assumptions: list[str]) -> 
         },
         attrs=record(assumptions),
     )
+    if "rank_shares" in variables:
+        history = history.assign_coords(rank=variables["rank_shares"]["rank"])
     return history.transpose(..., "cohort", "period", "age", missing_dims="ignore")

@@ -1,6 +1,6 @@
 """The History: its variables, their rules, and their alignment on one grid."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 
 import numpy as np
 import xarray as xr
@@ -20,12 +20,15 @@ from intergen.history.grid import (
     shorten,
     time_dimension,
 )
+from intergen.history.ranks import with_ranks_in_order
 
 DEFAULT_SEX_RATIO = 1.05
 
 DESCRIPTIONS = {
     "reproduction": "gross reproduction: daughters per woman",
     "calendar": "share of the gross reproduction, by the mother's age at the end of the period",
+    "rank_shares": "share of each birth rank, by the mother's age at the end of the period",
+    "early_share": "share of the fertility rate that applies to the women at the period's start",
     "survival": "female survival ratio into the age group",
     "sex_ratio": "boys born per girl",
     "births": "births by the mother's age at the end of the period",
@@ -36,8 +39,9 @@ DESCRIPTIONS = {
 REQUIRED = ("reproduction", "calendar", "survival", "sex_ratio")
 
 _WITHOUT_AGE = {"reproduction", "sex_ratio"}
-_BY_COHORT = {"reproduction", "calendar", "fertility"}
-_ZERO_AT_OTHER_AGES = {"calendar", "fertility", "births", "migration", "male_migration"}
+_BY_COHORT = {"reproduction", "calendar", "fertility", "rank_shares", "early_share"}
+_ZERO_AT_OTHER_AGES = (_BY_COHORT - _WITHOUT_AGE) | {"births", "migration", "male_migration"}
+_SUM_TOLERANCE = 1e-3
 
 
 def _survival_ratios(values: xr.DataArray, name: str) -> None:
@@ -55,7 +59,7 @@ def _survivors(values: xr.DataArray, name: str) -> None:
 
 def _fertility(values: xr.DataArray, name: str) -> None:
     checks.require_not_negative(values, name)
-    checks.require_fertility_per_woman(values.sum("age"), name)
+    checks.require_fertility_per_woman(values.sum({"age", "rank"} & set(values.dims)), name)
 
 
 def _reproduction(values: xr.DataArray, name: str) -> None:
@@ -67,12 +71,16 @@ def _calendar(values: xr.DataArray, name: str) -> None:
     checks.require_not_negative(values, name)
     total = values.sum("age")
     refuse_where(
-        (abs(total - 1) > 1e-3) & (total > 0),  # A period without births has no calendar.
+        (abs(total - 1) > _SUM_TOLERANCE) & (total > 0),  # A period without births has no calendar.
         total,
         name,
         "the shares add up to {value} instead of 1",
         "Divide them by their sum (by 100 if they are per cent).",
     )
+
+
+def _shares(values: xr.DataArray, name: str) -> None:
+    checks.require_probability(values, name, "Give shares from 0 to 1.")
 
 
 def _sex_ratio(values: xr.DataArray, name: str) -> None:
@@ -103,6 +111,8 @@ _RULES: dict[str, Callable[[xr.DataArray, str], None]] = {
     "fertility": _fertility,
     "reproduction": _reproduction,
     "calendar": _calendar,
+    "rank_shares": _shares,
+    "early_share": _shares,
     "sex_ratio": _sex_ratio,
     "births": checks.require_not_negative,
     "population": checks.require_not_negative,
@@ -130,10 +140,14 @@ def conform(
     ages_from: str,
     assumptions: list[str],
     prefix: str = "",
+    ranked: Collection[str] = ("fertility", "rank_shares"),
 ) -> dict[str, xr.DataArray]:
-    """Put named inputs on the ages of one of them and on their common periods, and check them."""
+    """Put named inputs on the ages of one of them and on their common periods, and check them.
+
+    Only the `ranked` inputs may be by birth rank.
+    """
     arrays = {
-        key: _labelled(value, key, prefix + key)
+        key: _labelled(value, key, prefix + key, key in ranked)
         for key, value in given.items()
         if value is not None
     }
@@ -143,8 +157,8 @@ def conform(
         arrays[key] = _on_ages(arrays[key], ages, step, key in _ZERO_AT_OTHER_AGES, prefix + key)
     if {time_dimension(arrays[key]) for key in arrays.keys() & _BY_COHORT} >= {*TIME_DIMENSIONS}:
         raise InputError(
-            f"{prefix}reproduction and calendar: one is by period and the other by cohort. "
-            "Give both the same way."
+            f"{prefix}{' and '.join(key for key in arrays if key in _BY_COHORT)}: one is by period "
+            "and the other by cohort. Give them the same way."
         )
     for dimension in TIME_DIMENSIONS:
         arrays |= _on_common_dates(arrays, dimension, step, assumptions, prefix)
@@ -152,6 +166,8 @@ def conform(
     for key, array in arrays.items():
         checks.require_complete(array, prefix + key)
         _RULES[key](array, prefix + key)
+    if "rank_shares" in arrays:
+        _require_a_rank_for_every_birth(arrays["rank_shares"], arrays["calendar"], prefix)
     return arrays
 
 
@@ -175,7 +191,22 @@ def align_batches(arrays: Mapping[str, xr.DataArray]) -> dict[str, xr.DataArray]
     return aligned
 
 
-def _labelled(value: xr.DataArray | float, key: str, name: str) -> xr.DataArray:
+def _require_a_rank_for_every_birth(
+    shares: xr.DataArray, calendar: xr.DataArray, prefix: str
+) -> None:
+    name = f"{prefix}rank_shares"
+    checks.require_dimension(shares, "rank", name)
+    total = shares.sum("rank").where(calendar > 0, 1)
+    refuse_where(
+        abs(total - 1) > _SUM_TOLERANCE,
+        total,
+        name,
+        "the shares add up to {value} instead of 1",
+        "Keep every rank, at every age with births.",
+    )
+
+
+def _labelled(value: xr.DataArray | float, key: str, name: str, ranked: bool) -> xr.DataArray:
     if key in _WITHOUT_AGE and isinstance(value, int | float | np.number):
         value = xr.DataArray(value)
     array: xr.DataArray = checks.sorted_by_label(value, name)  # type: ignore[type-var, assignment]
@@ -184,6 +215,8 @@ def _labelled(value: xr.DataArray | float, key: str, name: str) -> xr.DataArray:
     allowed = {"period", "cohort"} if key in _BY_COHORT else {"period"}
     if key not in _WITHOUT_AGE:
         allowed.add("age")
+    if ranked:
+        allowed.add("rank")
     unexpected = set(array.dims) & {"age", "year", "rank", "parity", "sex", "cohort"} - allowed
     if unexpected or set(TIME_DIMENSIONS) <= set(array.dims):
         raise InputError(
@@ -192,7 +225,7 @@ def _labelled(value: xr.DataArray | float, key: str, name: str) -> xr.DataArray:
             f"{'period or cohort' if key in _BY_COHORT else 'period'} if it changes, and batches."
         )
     # A leftover scalar label, as after .sel(period=2000), would clash with the others' dimension.
-    return array.reset_coords(drop=True).astype(float, copy=False)
+    return with_ranks_in_order(array.reset_coords(drop=True).astype(float, copy=False), name)
 
 
 def _on_ages(

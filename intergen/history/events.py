@@ -6,10 +6,12 @@ import xarray as xr
 from intergen.errors import InputError
 from intergen.history import checks
 from intergen.history.age_groups import age_widths, closed_widths
-from intergen.history.assumptions import assume_aloud
+from intergen.history.assumptions import assume_aloud, assumptions_of
 from intergen.history.checks import refuse_where, source_name
+from intergen.history.conditional import is_conditional, to_unconditional
 from intergen.history.grid import Floats, describe_span, number
 from intergen.history.lexis import cohorts_to_triangles
+from intergen.history.ranks import with_ranks_in_order
 from intergen.history.series import Series, by_period, period_series
 from intergen.history.sexes import of_sex
 
@@ -18,11 +20,26 @@ MAIN_FERTILE_AGES = (20, 45)
 
 
 def fertility_series(
-    fertility: xr.DataArray, step: float | None, oldest_age: float, assumptions: list[str]
+    fertility: xr.DataArray,
+    step: float | None,
+    oldest_age: float,
+    backfill: bool,
+    assumptions: list[str],
 ) -> Series:
     name = source_name(fertility, "fertility")
+    if is_conditional(by_period(fertility, name)):
+        fertility = _from_conditional(fertility, name, backfill)
+    rates, widths = checked_fertility(fertility, name, oldest_age, assumptions)
+    return _series(rates, widths, name, step, assumptions)
+
+
+def checked_fertility(
+    fertility: xr.DataArray, name: str, oldest_age: float, assumptions: list[str]
+) -> tuple[xr.DataArray, Floats]:
+    """Unconditional rates in order, and the widths of their age groups."""
     rates, widths = _childbearing(fertility, name, oldest_age)
-    total = rates.fillna(0).dot(xr.DataArray(widths, dims="age"))
+    assumptions.extend(assumptions_of(fertility))
+    total = all_ranks(rates.fillna(0)).dot(xr.DataArray(widths, dims="age"))
     checks.require_fertility_per_woman(
         total.mean("triangle") if "triangle" in total.dims else total, name
     )
@@ -32,7 +49,11 @@ def fertility_series(
     if starts_late or stops_early:
         covered = describe_span(first, end)
         assume_aloud(assumptions, f"{name}: fertility is 0 outside the ages {covered}.")
-    return _series(rates, widths, name, step, assumptions)
+    return rates, widths
+
+
+def all_ranks(values: xr.DataArray) -> xr.DataArray:
+    return values.sum("rank", skipna=False) if "rank" in values.dims else values
 
 
 def births_series(
@@ -41,7 +62,8 @@ def births_series(
     """Births per year of age. Only their shares within a period matter."""
     name = source_name(births, "births")
     counts, widths = _childbearing(births, name, oldest_age)
-    return _series(counts / xr.DataArray(widths, dims="age"), widths, name, step, assumptions)
+    per_year = all_ranks(counts) / xr.DataArray(widths, dims="age")
+    return _series(per_year, widths, name, step, assumptions)
 
 
 def migration_series(
@@ -73,14 +95,28 @@ def migration_series(
     return _series(rates.isel(age=needed), widths[needed], name, step, assumptions)
 
 
+def _from_conditional(conditional: xr.DataArray, name: str, backfill: bool) -> xr.DataArray:
+    """The years in which the parity of every cohort is known."""
+    rates = to_unconditional(conditional, backfill=backfill)
+    if backfill or "period" not in rates.dims:
+        return rates
+    periods, ages = rates["period"].values, rates["age"].values
+    known = periods >= periods[0] + np.ptp(ages)
+    if not known.any():
+        raise InputError(
+            f"{name}: conditional rates need each cohort's parity, so they must go back to "
+            f"{number(periods[-1] - np.ptp(ages))} at least. Add the earlier years, or pass "
+            f"`backfill=True` to hold the {number(periods[0])} rates for them."
+        )
+    return rates.isel(period=known)
+
+
 def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr.DataArray, Floats]:
-    """All ranks together, at the model's ages. `12-` and `55+` count as one group each."""
-    values = by_period(table, name)
+    """The values at the model's ages. `12-` and `55+` count as one group each."""
+    values = with_ranks_in_order(by_period(table, name), name)
     checks.require_not_negative(values, name)
     if "sex" in values.dims:
         raise InputError(f"{name}: it is by sex. Give births of both sexes together, without it.")
-    if "rank" in values.dims:
-        values = values.sum("rank", skipna=False)
     widths = closed_widths(values, name)
     needed = _under(oldest_age, values["age"].values, name)
     beyond = values.isel(age=~needed)

@@ -9,7 +9,7 @@ from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import assumptions_of, record
 from intergen.history.constructors import from_surfaces
 from intergen.history.dataset import align_batches
-from intergen.history.events import births_series, fertility_series, migration_series
+from intergen.history.events import all_ranks, births_series, fertility_series, migration_series
 from intergen.history.grid import number, on_grid, whole_steps
 from intergen.history.mortality import mortality_series, survival_on_grid
 from intergen.history.series import Series
@@ -38,7 +38,8 @@ def from_rates(
     An input without `period` or `cohort` is constant in time. Other dimensions are batches.
 
     Args:
-        fertility: births of both sexes per woman and year, in any Lexis shape. Ranks are summed.
+        fertility: births of both sexes per woman and year, in any Lexis shape. It may be by
+            `rank`, unconditional or conditional on parity.
         mortality: female life tables, in any form that `life_table` takes.
         step: the width of age groups and periods; by default the finest that the inputs allow.
         births: numbers of births by the mother's age, in any Lexis shape.
@@ -57,7 +58,7 @@ def from_rates(
     oldest = oldest_age or _default_oldest_age(step or 1)
     assumptions: list[str] = []
     series = {
-        "fertility": fertility_series(fertility, step, oldest, assumptions),
+        "fertility": fertility_series(fertility, step, oldest, backfill, assumptions),
         "survival": mortality_series(mortality, "female", step, oldest, assumptions),
     }
     if births is not None:
@@ -87,6 +88,7 @@ def from_rates(
     surfaces = _surfaces(series, step, whole_steps(oldest, step), assumptions)
     history = from_surfaces(**surfaces, sex_ratio=sex_ratio)
     history = history.assign_attrs(record([*assumptions, *assumptions_of(history)]))
+    history.attrs["fertility_source"] = series["fertility"].name
     if latest.dated:  # So that a history too short for its use can name the file at fault.
         history.attrs |= {"latest_source": latest.name, "latest_source_start": latest.first}
     return history
@@ -110,8 +112,13 @@ def _surfaces(
     surfaces = align_batches(surfaces)
     # A cohort's size at the start of the period is its size at the end over this ratio.
     ratio = surfaces["survival"] * (1 + surfaces.get("migration", 0))
-    surfaces["fertility"] = surfaces["fertility"] + divide_or_zero(surfaces.pop("early"), ratio)
-    return surfaces
+    rates = surfaces["fertility"] + surfaces["early"]
+    early = divide_or_zero(all_ranks(surfaces.pop("early")), all_ranks(rates))
+    # One factor for all ranks, so that parity can be had again from the rates as they were given.
+    fertility = rates * (1 - early + divide_or_zero(early, ratio))
+    if "rank" in fertility.dims:
+        fertility = fertility.assign_coords(rank=series["fertility"].values["rank"])
+    return surfaces | {"fertility": fertility, "early_share": early}
 
 
 def _default_oldest_age(step: float) -> float:

@@ -101,10 +101,9 @@ def period_series(
     Rates that come `from_cohorts` start and stop at a different date at each age. Their series
     runs over the years in which every age is known.
     """
-    # Triangles and cohorts show in the dimensions; this shape alone needs a mark.
-    by_age_reached = "lexis" in values.coords and values["lexis"].item() == AGE_REACHED
+    age_reached = by_age_reached(values)
     if "period" not in values.dims:
-        return Series(name, values.reset_coords(drop=True), age_widths, by_age_reached)
+        return Series(name, values.reset_coords(drop=True), age_widths, age_reached)
     labels = describe_labels(values["period"].values)
     if "period_width" in values.coords:
         values, width = _periods_of_one_width(values, name, assumptions)
@@ -127,8 +126,13 @@ def period_series(
         first = at_each_age.min("period").max().item()
         last = at_each_age.max("period").min().item()
     return Series(
-        name, values, age_widths, by_age_reached, width, float(first), float(last + width), labels
+        name, values, age_widths, age_reached, width, float(first), float(last + width), labels
     )
+
+
+def by_age_reached(values: xr.DataArray) -> bool:
+    """Triangles and cohorts show in the dimensions; this shape alone needs a mark."""
+    return "lexis" in values.coords and values["lexis"].item() == AGE_REACHED
 
 
 def by_period(table: Labelled, name: str) -> Labelled:

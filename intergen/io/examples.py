@@ -2,15 +2,18 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from intergen.history.assumptions import assumptions_of, record
 from intergen.history.checks import require_choice
+from intergen.history.conditional import to_unconditional
 from intergen.history.constructors import from_reproduction
 from intergen.history.rates import from_rates
 from intergen.io.readers import read_fertility, read_mortality, read_population
 
-EXAMPLES = ("dionne", "india")
+EXAMPLES = ("dionne", "india", "ranks")
 # The paper gives its table no date. This one only labels the periods.
 DIONNE_YEAR = 1995
 
@@ -19,10 +22,12 @@ def load_example(name: str) -> xr.Dataset:
     """The History of a bundled example.
 
     "dionne" is Table 3 of Dionne (1996). "india" is the UN's rates for 1950-2050, by sex.
+    "ranks" is illustrative: made-up rates by single year and birth rank, for 1900-2019.
     """
     require_choice("example", name, EXAMPLES)
-    history = _dionne() if name == "dionne" else _india()
-    return history.assign_attrs(source=f"the example {name}")
+    history = {"dionne": _dionne, "india": _india, "ranks": _ranks}[name]()
+    source = f"the example {name}"
+    return history.assign_attrs(source=source, fertility_source=source)
 
 
 def example_population(name: str) -> xr.DataArray | None:
@@ -54,3 +59,30 @@ def _india() -> xr.Dataset:
     fertility = read_fertility(folder / "fertility.csv").assign_attrs(source="the example india")
     mortality = read_mortality(folder / "mortality.csv")
     return from_rates(fertility, mortality, male_mortality=mortality)
+
+
+def _ranks() -> xr.Dataset:
+    """The formulas are in the example's README."""
+    years = np.arange(1900, 2020)
+    period = xr.DataArray(years, coords={"period": years})
+    age = xr.DataArray(np.arange(101) + 0.5, coords={"age": np.arange(101)})
+    table = pd.read_csv(_folder("ranks") / "parameters.csv", index_col="year").reindex(years)
+    given = table.interpolate().rename_axis("period").to_xarray()
+
+    ranks = ["1", "2", "3", "4", "5+"]
+    peaks = xr.concat([given[f"peak_rate_{rank}"] for rank in ranks], pd.Index(ranks, name="rank"))
+    fertile = age.sel(age=slice(15, 49))
+    distance = (fertile - given["peak_age"]) / (5.5 + 1.5 * (fertile > given["peak_age"]))
+    fertility = to_unconditional(peaks * np.exp(-(distance**2) / 2), backfill=True)
+
+    progress = period - years[0]
+    young = np.exp(-progress / 30) * (0.005 + 0.2 * np.exp(-1.2 * age))
+    women = young + np.exp(-progress / 90) * 4e-5 * np.exp(0.1 * age)
+    history = from_rates(
+        fertility.drop_attrs(deep=False),
+        women.rename("mx"),
+        male_mortality=(1.3 * women).rename("mx"),
+        sex_ratio=1.05,
+    )
+    note = "This example is illustrative: its rates are made up."
+    return history.assign_attrs(record([note, *assumptions_of(history)]))

@@ -41,7 +41,15 @@ def sexes(table: Table) -> np.ndarray:
 def ranks(table: Table) -> tuple[np.ndarray, bool]:
     """The rank of each row, and whether the last rank is open."""
     codes, labels = parse_column(table, "rank", _rank, "1, 2 or 5+")
-    return np.array([int(one.first) for one in labels])[codes], bool(max(labels).sign)
+    ranks, last = np.array([int(one.first) for one in labels])[codes], max(labels)
+    for position, label in enumerate(labels):
+        if bool(label.sign) != (label.first == last.first and bool(last.sign)):
+            raise table.error_where(
+                codes == position,
+                f"the rank {label.first}{label.sign} overlaps {last.first}{last.sign}. "
+                "Keep one set of ranks, with a + on the last alone.",
+            )
+    return ranks, bool(last.sign)
 
 
 def parse_column(

@@ -15,6 +15,7 @@ import xarray as xr
 
 from intergen.errors import InputError
 from intergen.history.checks import require_choice
+from intergen.history.conditional import PARITY
 from intergen.history.grid import Floats, number, shorten
 from intergen.history.lexis import TRIANGLES
 from intergen.history.life_table import MEASURES
@@ -42,9 +43,15 @@ def read_fertility(path: str | Path, region: str | None = None) -> xr.DataArray:
         age reached (VV)    period, age, with the coordinate lexis="age_reached"
 
     A file by birth order has a dimension `rank` too, whose attribute `open` is 1 for `5+`.
+    Rates conditional on parity (HFD's `mi` and `cft`, or a column `conditional_rate`) have the
+    coordinate denominator="parity".
     """
     table = read_table(path, region)
-    return _by_rank(table, ("rate", "asfr", "value"), "asfr", "fertility rates").rename("fertility")
+    if "m1x" in table or "conditional_rate" in table:
+        rates = _by_rank(table, ("conditional_rate", "m1x"), r"m(\d)(p?)x", "fertility rates")
+        return rates.assign_coords(denominator=PARITY).rename("fertility")
+    rates = _by_rank(table, ("rate", "asfr", "value"), r"asfr(\d)(p?)", "fertility rates")
+    return rates.rename("fertility")
 
 
 def read_births(path: str | Path, region: str | None = None) -> xr.DataArray:
@@ -54,9 +61,8 @@ def read_births(path: str | Path, region: str | None = None) -> xr.DataArray:
     """
     table = read_table(path, region)
     _require_contents(table, None, "births")
-    return _by_rank(table, ("births", "total", "value"), "b", "births", counts=True).rename(
-        "births"
-    )
+    births = _by_rank(table, ("births", "total", "value"), r"b(\d)(p?)", "births", counts=True)
+    return births.rename("births")
 
 
 def read_mortality(path: str | Path, region: str | None = None) -> xr.Dataset:
@@ -127,10 +133,10 @@ def read_migration(path: str | Path, region: str | None = None) -> xr.DataArray:
 
 
 def _by_rank(
-    table: Table, totals: tuple[str, ...], prefix: str, contents: str, counts: bool = False
+    table: Table, totals: tuple[str, ...], pattern: str, contents: str, counts: bool = False
 ) -> xr.DataArray:
     """Ranks are in a column of a plain table, and in columns such as ASFR1 to ASFR5p in HFD."""
-    matches = [re.fullmatch(rf"{prefix}(\d)(p?)", column) for column in table.cells]
+    matches = [re.fullmatch(pattern, column) for column in table.cells]
     ranked = {int(match[1]): match for match in matches if match}
     total = table.first_column(totals)
     if total is None:

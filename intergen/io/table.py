@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from intergen.io.text import read_text
 # Headers are matched in lower case, but for `lx` and `Lx`, which differ by case alone.
 _SYNONYMS = {
     "period": "year",
+    "x": "age",
     "ardy": "age_reached",
     "code": "region",
     "popname": "region",
@@ -30,7 +32,7 @@ _SYNONYMS = {
     "nax": "ax",
 }
 _KNOWN = re.compile(
-    r"year|age|age_reached|cohort|region|sex|rank|rate|value|births|population|"
+    r"year|age|age_reached|cohort|region|sex|rank|rate|conditional_rate|value|births|population|"
     r"female|male|total|asfr\w*|b\dp?|[mqalLdte](\dp?)?x|exposure"
 )
 _SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces.
@@ -65,6 +67,11 @@ class Table:
         """For each row the position of its text among the column's distinct texts, and those."""
         codes, texts = pd.factorize(self.cells[column].to_numpy())
         return codes, [text.strip() for text in texts]
+
+    def has_numbers(self, column: str) -> bool:
+        """False for a column of words, such as names."""
+        texts = [text for text in self.distinct(column)[1] if text.lower() not in MISSING]
+        return not texts or not all(math.isnan(_number(text)) for text in texts)
 
     def numbers(self, column: str) -> Floats:
         """A column as numbers, with NaN where the file marks a value as missing."""
@@ -109,11 +116,14 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def read_table(path: str | Path, region: str | None) -> Table:
-    """The rows of one region. `region` is ignored by a file that has only one."""
+def read_table(path: str | Path, region: str | None, *, by_age: bool = True) -> Table:
+    """The rows of one region. `region` is ignored by a file that has only one.
+
+    A table `by_age` is known by the names of its columns. Any other starts with its header.
+    """
     name = str(path)
     lines = read_text(Path(path)).splitlines()
-    position, separator, header = _find_header(lines, name)
+    position, separator, header = (_find_header if by_age else _first_header)(lines, name)
     numbered = enumerate(lines[position + 1 :], start=position + 2)
     rows = _split(numbered, separator, name)
     if "region" in header:
@@ -144,19 +154,38 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str | None, list[str
             enough = len(known) >= 2 and (separator or 2 * len(known) > len(header))
             if not enough or not {"age", "age_reached"} & set(known):
                 continue
-            if repeated := [column for column in known if known.count(column) > 1]:
-                raise InputError(
-                    f"{name}, line {position + 1}: there are two columns {repeated[0]}. Keep one."
-                )
-            while not header[-1]:
-                header.pop()
-            return position, separator, header
+            return position, separator, _distinct(header, known, f"{name}, line {position + 1}")
     start = next((line.strip() for line in lines if line.strip()), "")
     raise InputError(
         f"{name}: this is not a table of rates or people by age: "
         f"{f'it starts with {quote(start)} and has no header' if start else 'it is empty'}. "
         "Give an HMD or HFD file by age, or a table with columns such as year,age,rate."
     )
+
+
+def _first_header(lines: list[str], name: str) -> tuple[int, str | None, list[str]]:
+    """The first line of two or more words that has a row of numbers under it, cell for cell."""
+    numbered = [*enumerate(lines[:_LINES_ABOVE_HEADER], start=1)]
+    for separator in _SEPARATORS:
+        for (line, cells), (_, row) in pairwise(_split(numbered, separator, name)):
+            header = [_standard_name(cell) for cell in cells]
+            names = [column for column in header if column]
+            words = len(names) >= 2 and all(math.isnan(_number(column)) for column in names)
+            if words and len(row) == len(cells) and not all(math.isnan(_number(c)) for c in row):
+                return line - 1, separator, _distinct(header, names, f"{name}, line {line}")
+    raise InputError(
+        f"{name}: this is not a table of records, as it has no header with numbers under it. "
+        "Give one row for each person, under the names of the columns."
+    )
+
+
+def _distinct(header: list[str], used: list[str], place: str) -> list[str]:
+    """The header without its empty tail, once no `used` column comes twice."""
+    if repeated := [column for column in used if used.count(column) > 1]:
+        raise InputError(f"{place}: there are two columns {repeated[0]}. Keep one.")
+    while not header[-1]:
+        header.pop()
+    return header
 
 
 def _standard_name(cell: str) -> str:

@@ -82,6 +82,12 @@ def general(
     return entries
 
 
+def rank_shares(window: Window, entries: Entries) -> Floats:
+    """The part of each entry that falls to each rank of daughter, by (..., rank, entry)."""
+    daughters = np.minimum(entries.rows, entries.columns)
+    return _at(window.rank_shares, daughters, np.abs(entries.rows - entries.columns))
+
+
 def default_split_age(window: Window) -> float:
     """The paper's 50 years, or the middle of a model that stops before then."""
     if window.ages[-1] >= DEFAULT_SPLIT_AGE:

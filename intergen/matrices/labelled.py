@@ -30,6 +30,8 @@ def descendance_matrix(
     *,
     population: xr.DataArray | None = None,
     basis: Basis = "survivors",
+    by_rank: bool = False,
+    by_sex: bool = False,
     backfill: bool = False,
 ) -> xr.DataArray:
     """Dionne's matrix I (rates by period) or II (by cohort), by `daughter_age` and `mother_age`.
@@ -43,11 +45,14 @@ def descendance_matrix(
             without it they are coefficients.
         basis: "births" links the cohorts' births in place of their survivors, and `population`
             is then births. Only this basis keeps the daughters of cohorts that have died out.
+        by_rank: split each entry along `rank`, which gives the paper's matrix V or VI.
+        by_sex: give sons beside daughters, along `sex`, with male survival if the History has it.
         backfill: hold the first rates for the years before the history starts.
     """
     window = _window(history, year, backfill, basis=basis)
     entries = coefficients.descendance(window)
-    return _matrix(window, entries, ("daughter_age", "mother_age"), population, basis)
+    names = ("daughter_age", "mother_age")
+    return _matrix(window, entries, names, population, basis, by_rank=by_rank, by_sex=by_sex)
 
 
 def ascendance_matrix(
@@ -58,17 +63,20 @@ def ascendance_matrix(
     *,
     population: xr.DataArray | None = None,
     basis: Basis = "survivors",
+    by_rank: bool = False,
     backfill: bool = False,
 ) -> xr.DataArray:
     """Dionne's matrix III (period view) or IV (cohort view), by `mother_age` and `daughter_age`.
 
     A[j, i] = L[j] p[t(i), a] / (R S[j, a] L[i]) is the number of living women of group j = i + a
     that each living daughter of group i stands for. The `births` closure weights by the shares
-    of births in place of the calendar. The other arguments are those of `descendance_matrix`.
+    of births in place of the calendar. With `by_rank`, p is spread over both age and the
+    daughter's rank, as in the paper's appendix. The other arguments are as in `descendance_matrix`.
     """
     window = _window(history, year, backfill, closure=closure, view=view, basis=basis)
     entries = coefficients.ascendance(window, closure, view, backfill)
-    matrix = _matrix(window, entries, ("mother_age", "daughter_age"), population, basis)
+    names = ("mother_age", "daughter_age")
+    matrix = _matrix(window, entries, names, population, basis, by_rank=by_rank)
     return matrix.assign_attrs(closure=closure, view=view)
 
 
@@ -126,11 +134,15 @@ def _matrix(
     names: tuple[str, str],
     population: xr.DataArray | None,
     basis: Basis,
+    by_rank: bool = False,
+    by_sex: bool = False,
 ) -> xr.DataArray:
-    values = entries.values
+    values = entries.values[..., None, :]  # The new axis is sex.
+    if by_sex:
+        values = values * window.born_by_sex[..., entries.rows]
     if basis == "survivors":
-        survivors = window.alive[..., 0, :]
-        sources = survivors[..., entries.columns]
+        survivors = window.alive_by_sex[..., 0, :] if by_sex else window.alive[..., :1, :]
+        sources = survivors[..., :1, entries.columns]
         values = values * survivors[..., entries.rows]
         lost = ((sources == 0) & (values > 0)).reshape(-1, entries.rows.size).any(axis=0)
         if lost.any():
@@ -141,7 +153,13 @@ def _matrix(
                 "the basis of births keeps their daughters.",
             )
         values = divide_or_zero(values, sources)
-    matrix = window.labelled(values, "entry")
+    if by_sex:
+        matrix = window.labelled(values, "sex", "entry")
+    else:
+        matrix = window.labelled(values[..., 0, :], "entry")
+    if by_rank:
+        shares = window.labelled(coefficients.rank_shares(window, entries), "rank", "entry")
+        matrix = (matrix * shares).assign_coords(rank=shares["rank"]).transpose(..., "entry")
     if population is not None:
         on_grid = conform(
             {"survival": window.history["survival"], "population": population}, "survival", []

@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.errors import InputError
-from intergen.history.arithmetic import groups_in_use
+from intergen.history.arithmetic import divide_or_zero, groups_in_use
 from intergen.history.assumptions import assumptions_of
 from intergen.history.checks import source_name
 from intergen.history.dataset import check_history
@@ -30,6 +30,8 @@ from intergen.history.grid import (
     time_dimension,
     whole_steps,
 )
+from intergen.history.ranks import require_ranks
+from intergen.history.sexes import SEXES
 from intergen.history.timeline import starts_too_late
 
 
@@ -54,7 +56,8 @@ class Window:
     @cached_property
     def batch(self) -> xr.DataArray:
         """An array with the dimensions and labels of the batch, and no values of interest."""
-        sizes = {d: n for d, n in self.history.sizes.items() if d not in ("age", *TIME_DIMENSIONS)}
+        own = ("age", "rank", *TIME_DIMENSIONS)
+        sizes = {d: n for d, n in self.history.sizes.items() if d not in own}
         coords = {d: self.history[d] for d in sizes if d in self.history.coords}
         return xr.DataArray(np.broadcast_to(0, (*sizes.values(),)), dims=[*sizes], coords=coords)
 
@@ -66,12 +69,53 @@ class Window:
     @cached_property
     def alive(self) -> Floats:
         """S[i + a, a]: women who end period i in group a, per girl born in their cohort."""
-        return self._alive("survival", "migration")
+        return _cumulate_along_diagonals(self._ratios("survival", "migration"))
 
     @cached_property
-    def males_alive(self) -> Floats:
-        migration = "male_migration" if "male_migration" in self.history else "migration"
-        return self._alive("male_survival", migration)
+    def alive_by_sex(self) -> Floats:
+        """`alive` for girls and for boys, by (..., sex, period, age)."""
+        if "male_survival" in self.history:
+            migration = "male_migration" if "male_migration" in self.history else "migration"
+            males = _cumulate_along_diagonals(self._ratios("male_survival", migration))
+        else:
+            self.assumptions.append("Boys survive as girls do, since male mortality is not given.")
+            males = self.alive
+        return np.stack(np.broadcast_arrays(self.alive, males), axis=-3)
+
+    @cached_property
+    def born_by_sex(self) -> Floats:
+        """Girls and boys born for each girl, by (..., sex, age now)."""
+        boys = self.surface("sex_ratio")[..., : self.ages.size, 0] * np.ones(self.ages.size)
+        return np.stack([np.ones_like(boys), boys], axis=-2)
+
+    @property
+    def sex_shares(self) -> Floats:
+        return np.asarray(self.born_by_sex / self.born_by_sex.sum(axis=-2, keepdims=True))
+
+    @property
+    def early_share(self) -> Floats:
+        given = "early_share" in self.history
+        return self.surface("early_share") if given else np.zeros((1, self.ages.size))
+
+    @cached_property
+    def exposed_per_survivor(self) -> Floats:
+        """The women to whom a period's fertility rate applies, for each one who ends it."""
+        early = self.early_share
+        return 1 - early + divide_or_zero(early, self._ratios("survival", "migration"))
+
+    @cached_property
+    def lived_fertility(self) -> Floats:
+        """Children of both sexes that a woman has in the period if she lives through it."""
+        children = self.fertility * (1 + self.surface("sex_ratio"))
+        return divide_or_zero(children, self.exposed_per_survivor)
+
+    @cached_property
+    def rank_shares(self) -> Floats:
+        """By (..., rank, period, age). They sum to exactly 1, and are equal where none is given."""
+        require_ranks(self.history, self.name)
+        shares = self.surface("rank_shares")
+        shares = shares + (shares.sum(axis=-3, keepdims=True) == 0)
+        return np.asarray(shares / shares.sum(axis=-3, keepdims=True))
 
     @cached_property
     def fertile_groups(self) -> Integers:
@@ -81,6 +125,12 @@ class Window:
     @property
     def dated(self) -> bool:
         return time_dimension(self.history) is not None
+
+    @property
+    def first_date(self) -> float:
+        return float(
+            min(self.history[t].values[0] for t in TIME_DIMENSIONS if t in self.history.dims)
+        )
 
     @property
     def oldest_cohort(self) -> float:
@@ -110,9 +160,10 @@ class Window:
         return values[..., rows, ages[: values.shape[-1]]]
 
     def array(self, key: str) -> Floats:
-        """A variable by (..., its own periods or cohorts, age)."""
+        """A variable by (..., [rank,] its own periods or cohorts, age)."""
         variable = self.history[key]
-        dimensions = (*self.batch.dims, time_dimension(variable) or "period", "age")
+        rank = {"rank"} & set(variable.dims)
+        dimensions = (*self.batch.dims, *rank, time_dimension(variable) or "period", "age")
         absent = [dimension for dimension in dimensions if dimension not in variable.dims]
         return variable.expand_dims(absent).transpose(*dimensions).values
 
@@ -126,12 +177,22 @@ class Window:
         """Values by (batch, *dimensions), with the labels of the batch and the reference date."""
         shape = (*self.batch.shape, *values.shape[values.ndim - len(dimensions) :])
         coords: dict[Any, Any] = dict(self.batch.coords)
-        if "age" in dimensions:
-            coords["age"] = self.ages
+        coords |= {name: self.ages for name in dimensions if name.endswith("age")}
+        if "sex" in dimensions:
+            coords["sex"] = SEXES
+        if "rank" in dimensions:
+            coords["rank"] = self.history["rank"]
         if self.dated:
             coords["year"] = regular_labels(self.year, 0, 1)[0]
         whole = values if values.shape == shape else np.broadcast_to(values, shape).copy()
         return xr.DataArray(whole, dims=(*self.batch.dims, *dimensions), coords=coords)
+
+    def with_cohorts(self, result: xr.Dataset) -> xr.Dataset:
+        """The result with the first year of each cohort's births beside its age."""
+        if not self.dated:
+            return result
+        cohorts = regular_labels(self.year - self.step, -self.step, self.ages.size)
+        return result.assign_coords(cohort=("age", cohorts))
 
     def describe_period(self, back: int) -> str:
         if not self.dated:
@@ -141,11 +202,11 @@ class Window:
     def describe_member(self, member: tuple[int, ...]) -> str:
         return f"{self.name} ({describe_cell(self.batch, member)})" if member else self.name
 
-    def _alive(self, survival: str, migration: str) -> Floats:
+    def _ratios(self, survival: str, migration: str) -> Floats:
         ratios = self.surface(survival)
         if migration in self.history:
             ratios = ratios * (1 + self.surface(migration))
-        return _cumulate_along_diagonals(ratios)
+        return ratios
 
 
 def open_window(history: xr.Dataset, year: float | None, *, whole: bool = False) -> Window:

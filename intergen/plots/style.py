@@ -1,14 +1,21 @@
 """What the plots share."""
 
+import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from intergen.errors import InputError
-from intergen.history.grid import number
+from intergen.history.grid import Floats, number
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 SEX_COLOURS = {"female": "#E69F00", "male": "#56B4E9"}
+
+
+def ordered_colours(count: int) -> Floats:
+    """For ranks, parities or dates: from light to dark, in an order that survives printing."""
+    return np.asarray(colormaps["viridis"](np.linspace(0.88, 0.05, count)))
 
 
 def new_figure(title: str, shown: xr.DataArray, size: tuple[float, float]) -> tuple[Figure, Axes]:

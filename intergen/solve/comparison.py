@@ -8,15 +8,8 @@ from intergen.history import checks
 from intergen.history.age_groups import age_widths, closed_widths, join_groups
 from intergen.history.assumptions import assume_aloud, record
 from intergen.history.dataset import align_batches
-from intergen.history.grid import (
-    TOLERANCE,
-    Floats,
-    age_step,
-    describe_labels,
-    number,
-    on_grid,
-    require_ages_from_birth,
-)
+from intergen.history.grid import TOLERANCE, Floats, age_step, describe_labels, number, on_grid
+from intergen.history.population import at_date
 from intergen.history.sexes import of_sex
 
 
@@ -33,10 +26,8 @@ def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
     name = checks.source_name(observed, "observed")
     assumptions: list[str] = []
     structure = checks.sorted_by_label(structure, "structure")
-    observed = checks.sorted_by_label(observed, name)
-    checks.require_dimension(observed, "age", name)
-    observed = _same_sexes(_same_date(observed, structure, name), structure, name, assumptions)
-    require_ages_from_birth(observed["age"].values, name)
+    year = structure["year"].item() if "year" in structure.coords else None
+    observed = _same_sexes(at_date(observed, year, name), structure, name, assumptions)
 
     step = age_step(structure["age"].values, "structure")
     oldest = structure.sizes["age"] * step
@@ -64,28 +55,7 @@ def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
         coords={"age_width": ("age", np.diff(bounds))},
         attrs=record(assumptions),
     )
-    return (
-        comparison.assign_coords(year=structure["year"])
-        if "year" in structure.coords
-        else comparison
-    )
-
-
-def _same_date(observed: xr.DataArray, structure: xr.DataArray, name: str) -> xr.DataArray:
-    if "year" not in observed.dims:
-        return observed
-    years = observed["year"].values
-    if "year" not in structure.coords and years.size == 1:
-        return observed.isel(year=0)
-    year = structure["year"].item() if "year" in structure.coords else np.nan
-    matches = np.flatnonzero(np.abs(years - year) < TOLERANCE)
-    if matches.size == 0:
-        wanted = "has no date" if np.isnan(year) else f"is for {number(year)}"
-        raise InputError(
-            f"{name}: it has the years {describe_labels(np.sort(years))}, but the structure "
-            f"{wanted}. Pass one of them as `year=`."
-        )
-    return observed.isel(year=matches[0])
+    return comparison if year is None else comparison.assign_coords(year=year)
 
 
 def _same_sexes(

@@ -10,8 +10,7 @@ from intergen.errors import InputError
 from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import assume_aloud, record
 from intergen.history.checks import require_choice
-from intergen.history.grid import Floats, number, regular_labels
-from intergen.history.sexes import SEXES
+from intergen.history.grid import Floats, number
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import Entries, View
 from intergen.matrices.window import (
@@ -77,10 +76,7 @@ def reconstruct(
     result = xr.Dataset(_structure(window, births) | solution)
     if total is not None:
         result["population"] = total * result.get("share_by_sex", result["share"])
-    if window.dated:
-        cohorts = regular_labels(window.year - window.step, -window.step, window.ages.size)
-        result = result.assign_coords(cohort=("age", cohorts))
-    return result.assign_attrs(attrs | record(window.assumptions))
+    return window.with_cohorts(result).assign_attrs(attrs | record(window.assumptions))
 
 
 def _by_dominant_vector(window: Window, entries: Entries) -> tuple[Floats, dict[str, xr.DataArray]]:
@@ -135,8 +131,7 @@ def _structure(window: Window, births: Floats) -> dict[str, xr.DataArray]:
         "cohort_births": window.labelled(births, "age"),
     }
     if "male_survival" in window.history:
-        boys = births * window.surface("sex_ratio")[..., : window.ages.size, 0]
-        both = np.stack(np.broadcast_arrays(women, boys * window.males_alive[..., 0, :]), axis=-2)
+        both = births[..., None, :] * window.born_by_sex * window.alive_by_sex[..., 0, :]
         both = both / both.sum(axis=(-2, -1), keepdims=True)
-        structure["share_by_sex"] = window.labelled(both, "sex", "age").assign_coords(sex=SEXES)
+        structure["share_by_sex"] = window.labelled(both, "sex", "age")
     return structure

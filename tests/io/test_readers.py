@@ -9,6 +9,7 @@ import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import intergen
 from intergen import (
     InputError,
     read_births,
@@ -108,7 +109,7 @@ def test_ranks(shared, path):
         (read_population, "hmd/CAN/CAN_Mx_1x1.txt", "holds death rates, not a population"),
         (read_births, "hmd/USA/USA.Population.txt", "not births"),
         (read_fertility, "hfd/USA/USAbirthsRR.txt", "do not hold fertility rates"),
-        (read_fertility, "hfd/DEUTE/DEUTEmi.txt", "do not hold fertility rates"),
+        (read_fertility, "hfd/DEUTE/DEUTEexposRRpa.txt", "do not hold fertility rates"),
         (read_births, "hmd/pooled_2025/Births.txt", "by age"),
     ],
 )
@@ -229,3 +230,28 @@ def test_damaged_text_is_read_as_rates_or_gets_our_error(tmp_path_factory, text,
     path.write_text(text[:at] + noise + text[at + cut :], encoding="utf-8")
     with contextlib.suppress(InputError):
         assert (read_fertility(path, "Sweden").fillna(0) >= 0).all()
+
+
+@pytest.mark.parametrize("ranks", [("1", "2+", "3"), ("1", "2", "2+")])
+def test_overlapping_ranks_are_refused(write, ranks):
+    rows = "".join(f"{20 + age},{rank},0.1\n" for age, rank in enumerate(ranks))
+    with pytest.raises(InputError, match=r"line 3: the rank 2.* overlaps"):
+        read_fertility(write(f"age,rank,rate\n{rows}"))
+
+
+def test_a_plain_table_of_conditional_rates(write):
+    rates = read_fertility(write("age,rank,conditional_rate\n20,1,0.1\n20,2+,0.3\n"))
+    assert (rates["denominator"], list(rates.values.ravel())) == ("parity", [0.1, 0.3])
+
+
+def test_records(write):
+    text = "A survey, 2002\n\nName;Weight;Birth 1\nAda;1,5;22,25\nBea;2;\n"
+    records = intergen.read_records(write(text))
+    assert records.fillna(0).to_pandas().to_dict("index") == {
+        4: {"weight": 1.5, "birth_1": 22.25},
+        5: {"weight": 2, "birth_1": 0},
+    }
+    with pytest.raises(InputError, match="line 5: 'two' in the column weight"):
+        intergen.read_records(write(text.replace(";2;", ";two;")))
+    with pytest.raises(InputError, match="not a table of records"):
+        intergen.read_records(write("1,2\n3,4\n"))

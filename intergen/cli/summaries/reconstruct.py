@@ -4,41 +4,28 @@ from itertools import pairwise
 
 import numpy as np
 import xarray as xr
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
 from intergen.cli.report import Report
+from intergen.cli.summaries.page import MOST_ROWS, Columns, Page, date_of
 from intergen.history.age_groups import join_groups
-from intergen.history.assumptions import assumptions_of
-from intergen.history.grid import age_step, describe_span, number, on_grid, time_dimension
+from intergen.history.grid import age_step, describe_span, number, time_dimension
 
 # Bounds on |root - 1|, and on the points from the renewal closure, for the words of the summary.
 CLOSE_ROOT, STRAINED_ROOT = 0.005, 0.02
 STRAINED_DISTANCE = 2.0
-MOST_ROWS = 25
 
 
 def print_summary(report: Report) -> None:
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.width = min(console.width, 100)
     attrs = report.result.attrs
-    date = "under constant rates" if report.year is None else f"on 1 January {number(report.year)}"
-    if report.year is not None and not on_grid(report.year, 1):
-        date = f"at the date {number(report.year)}"
     view = f", {attrs['view']} view" if attrs["closure"] == "calendar" else ""
-    console.print(f"Age structure {date} ({attrs['closure']} closure{view})", style="bold")
-    console.print(_history(report.history))
-    # A table is never squeezed to fit the terminal, as that would cut digits off.
-    Console(markup=False, emoji=False, width=1000).print(
-        _batch_table(report) if report.batch else _age_table(report)
-    )
-    if not report.batch:
-        for paragraph in (_root(report), _distance_to_renewal(report), _observed(report)):
-            if paragraph:
-                console.print(paragraph, end="\n\n")
-    for assumption in assumptions_of(report.result):
-        console.print(f"Assumed: {assumption}", soft_wrap=True)
+    page = Page(f"Age structure {date_of(report.result)} ({attrs['closure']} closure{view})")
+    page.line(_history(report.history))
+    if report.batch:
+        page.batch(report.dataset().drop_dims(["age", "sex"], errors="ignore"))
+    else:
+        page.table(_age_table(report))
+        page.paragraphs(_root(report), _distance_to_renewal(report), _observed(report))
+    page.assumptions(report.result)
 
 
 def _history(history: xr.Dataset) -> str:
@@ -53,14 +40,7 @@ def _history(history: xr.Dataset) -> str:
     return f"Rates: {', '.join(parts)}, {migration} migration"
 
 
-def _table(*headers: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD)
-    for header in headers:
-        table.add_column(header, justify="right")
-    return table
-
-
-def _age_table(report: Report) -> Table:
+def _age_table(report: Report) -> Columns:
     """Fine age groups are joined by five years; the files and the JSON have them all."""
     result = report.result
     ages = result["age"].values
@@ -88,20 +68,7 @@ def _age_table(report: Report) -> Table:
     for key, values in report.columns().drop_vars("share").items():
         scale, form = (100, ".2f") if str(key).endswith("share") else (1, ",.0f")
         columns[titles[str(key)]] = rows(values, scale, form)
-    table = _table(*columns)
-    for row in zip(*columns.values(), strict=True):
-        table.add_row(*row)
-    return table
-
-
-def _batch_table(report: Report) -> Table:
-    figures = report.dataset().drop_dims(["age", "sex"], errors="ignore")
-    rows = figures.reset_coords(drop=True).to_dataframe(report.batch).reset_index()
-    table = _table(*(str(column).replace("_", " ").capitalize() for column in rows))
-    for row in rows.head(MOST_ROWS).itertuples(index=False):
-        table.add_row(*(f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row))
-    table.caption = f"{min(len(rows), MOST_ROWS)} of {len(rows)}; --out has every structure."
-    return table
+    return columns
 
 
 def _root(report: Report) -> str:

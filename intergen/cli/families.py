@@ -1,0 +1,142 @@
+"""`intergen families`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from intergen.cli.options import (
+    curve_options,
+    file_option,
+    input_options,
+    output_options,
+    structure_options,
+)
+from intergen.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+
+def _factor(_: click.Context, __: click.Parameter, text: str | None) -> float | str | None:
+    try:
+        return text and float(text)
+    except ValueError:
+        return text
+
+
+@click.command(short_help="Women by age and parity, their children and their kin.")
+@input_options
+@structure_options
+@file_option("--population", "A census, in place of the model's age structure.")
+@click.option(
+    "--open-rank-factor",
+    metavar="M",
+    callback=_factor,
+    help="Count the mothers of an open rank k+: the share of its births that are of rank k, or "
+    "'constant' for a constant progression ratio.",
+)
+@click.option(
+    "--working-ages",
+    type=float,
+    nargs=2,
+    default=(15, 65),
+    metavar="FROM TO",
+    help="For the dependency between generations.  [default: 15 65]",
+)
+@curve_options
+@output_options
+def families(
+    year: float | None,
+    closure: Any,
+    view: Any,
+    split_age: float | None,
+    total: float | None,
+    population: Path | None,
+    open_rank_factor: Any,
+    working_ages: tuple[float, float],
+    curve: tuple[float, ...] | None,
+    histories: Path | None,
+    first_born_age: float | None,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    **input_values: Any,
+) -> None:
+    """Give women by age and parity, their children and their kin, from fertility by birth rank.
+
+    \b
+    Example:
+      intergen families --example ranks --first-born-age 15 --plot parity.png
+    """
+    from intergen.cli.curves import chosen_curve
+    from intergen.cli.inputs import Inputs
+    from intergen.cli.outputs import Outputs
+    from intergen.cli.summaries.families import print_summary
+    from intergen.families.kin import kin
+    from intergen.families.siblings import younger_siblings
+    from intergen.families.structure import family_structure
+    from intergen.history.assumptions import merged
+    from intergen.history.ranks import written
+
+    inputs, outputs = Inputs(**input_values), Outputs(as_json, out, plot)
+    outputs.check([*inputs.files, population, histories])
+    if (curve or histories) and first_born_age is None:
+        raise InputError("Only younger siblings depend on the curve. Add --first-born-age AGE.")
+    history = inputs.load(year)
+    shared: dict[str, Any] = {
+        "year": year,
+        "closure": closure,
+        "view": view,
+        "population": inputs.census(population) if population else None,
+        "split_age": split_age,
+        "backfill": inputs.backfill,
+    }
+    parts = [
+        family_structure(history, open_rank_factor=open_rank_factor, total=total, **shared),
+        kin(history, working_ages=working_ages, **shared),
+    ]
+    siblings = None
+    if first_born_age is not None:
+        spacing = chosen_curve(curve, histories, inputs.region)
+        siblings = younger_siblings(history, first_born_age, curve=spacing, **shared)
+        parts.append(siblings.rename(_SIBLING_NAMES))
+    result = merged(parts)
+    outputs.deliver(
+        result,
+        columns=result[["share"]].assign_coords(parity=written(result, "parity")),
+        figure=lambda: _pyramid(result),
+        content=_content(result),
+        summary=lambda: print_summary(result, siblings),
+    )
+
+
+_SIBLING_NAMES = {
+    "age": "sibling_age",
+    "rank": "sibling_rank",
+    "born": "siblings_born",
+    "living": "siblings_living",
+    "probability": "siblings_probability",
+}
+
+
+def _content(result: "xr.Dataset") -> dict[str, object]:
+    """All but the arrays by both the child's and the mother's age."""
+    from intergen.cli.outputs import batch_labels
+    from intergen.history.ranks import written
+
+    shown = result.drop_dims("mother_age")
+    batch = batch_labels(result["childless_older_women"])
+    labels = {
+        str(name): written(shown, str(name)) if "open" in shown[name].attrs else shown[name]
+        for name in shown.coords
+        if name not in result["childless_older_women"].dims
+    }
+    return {"year": None, **labels, **{str(key): shown[key] for key in shown}, **batch}
+
+
+def _pyramid(result: "xr.Dataset") -> "Figure":
+    from intergen.plots import parity_pyramid
+
+    return parity_pyramid(result["women"])

@@ -1,0 +1,1 @@
+"""The readable summary of each command."""

@@ -1,0 +1,1 @@
+"""Parity, children, birth intervals and kin."""

@@ -1,0 +1,77 @@
+"""All that Dionne (1996) derives from the descendance matrix by rank."""
+
+import xarray as xr
+
+from intergen.families.cohorts import Cohorts, by_child, present_cohorts
+from intergen.families.parity import OpenRankFactor, parity_variables
+from intergen.history.checks import ROUNDING, source_name
+from intergen.history.ranks import require_ranks
+from intergen.matrices.coefficients import View
+from intergen.solve.reconstruction import Closure
+
+
+def family_structure(
+    history: xr.Dataset,
+    year: float | None = None,
+    closure: Closure = "calendar",
+    view: View = "period",
+    *,
+    population: xr.DataArray | None = None,
+    open_rank_factor: OpenRankFactor = None,
+    split_age: float | None = None,
+    total: float | None = None,
+    backfill: bool = False,
+) -> xr.Dataset:
+    """Women by age and parity, and their children by age and rank, from a History with ranks.
+
+    Args:
+        population: a census, to use in place of the model's age structure.
+        open_rank_factor: the paper's m, the share of an open rank k+ that is of rank k exactly, or
+            "constant" for a constant progression ratio. It splits the parity k+ off (k - 1)+.
+
+    The other arguments are those of `reconstruct`. Numbers of people are in the unit of
+    `population` or `total`, or else per woman alive.
+
+    Returns:
+        A Dataset, over the batch dimensions, of
+
+        - `share` (age, parity): summing to 1 within each age, and `childless` (age), its parity 0;
+        - `women` (age, parity): those alive now;
+        - `women_at_births` (age, parity): the same, with those who have died since the age of
+          childbearing, at the parity they had reached;
+        - `families` (family_size): living mothers, by the number of children they have had;
+        - `progression_ratio` (age, parity): the share of women who have gone beyond each parity,
+          among those who reached it;
+        - `children_per_woman` (age, rank): the cumulated rates;
+        - `children_born` and `children_surviving` (sex, rank, age, mother_age), whether the
+          mother is alive or not;
+        - `population_by_rank` (sex, rank, age): the surviving children of all mothers;
+        - `complete` (age): false where some mothers are beyond the model's cohorts.
+    """
+    require_ranks(history, source_name(history, "history"))
+    cohorts = present_cohorts(
+        history,
+        year,
+        closure,
+        view,
+        population=population,
+        split_age=split_age,
+        total=total,
+        backfill=backfill,
+    )
+    variables = parity_variables(cohorts, open_rank_factor) | _children(cohorts)
+    return cohorts.window.with_cohorts(cohorts.dataset(variables))
+
+
+def _children(cohorts: Cohorts) -> dict[str, xr.DataArray]:
+    window = cohorts.window
+    by_rank = by_child(cohorts.children[..., None, :, :] * cohorts.by_cohort(window.rank_shares))
+    born = by_rank[..., None, :, :, :] * window.sex_shares[..., None, :, None]
+    surviving = born * window.alive_by_sex[..., None, 0, :, None]
+    dimensions = ("sex", "rank", "age")
+    return {
+        "children_born": window.labelled(born, *dimensions, "mother_age"),
+        "children_surviving": window.labelled(surviving, *dimensions, "mother_age"),
+        "population_by_rank": window.labelled(surviving.sum(axis=-1), *dimensions),
+        "complete": window.labelled(cohorts.incomplete, "age") < ROUNDING,
+    }
