@@ -38,6 +38,7 @@ _KNOWN = re.compile(
 _SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces.
 _LINES_ABOVE_HEADER = 50
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+_DIGITS = re.compile(r"-?\d[\d\s.,']*")
 MISSING = {"", ".", "..", ":", "na", "nan", "n/a"}
 
 
@@ -71,7 +72,7 @@ class Table:
     def has_numbers(self, column: str) -> bool:
         """False for a column of words, such as names."""
         texts = [text for text in self.distinct(column)[1] if text.lower() not in MISSING]
-        return not texts or not all(math.isnan(_number(text)) for text in texts)
+        return not texts or any(_DIGITS.fullmatch(t) or not math.isnan(_number(t)) for t in texts)
 
     def numbers(self, column: str) -> Floats:
         """A column as numbers, with NaN where the file marks a value as missing."""
@@ -164,17 +165,17 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str | None, list[str
 
 
 def _first_header(lines: list[str], name: str) -> tuple[int, str | None, list[str]]:
-    """The first line of two or more words that has a row of numbers under it, cell for cell."""
+    """The first line of two or more words that has a row under it, cell for cell."""
     numbered = [*enumerate(lines[:_LINES_ABOVE_HEADER], start=1)]
     for separator in _SEPARATORS:
         for (line, cells), (_, row) in pairwise(_split(numbered, separator, name)):
             header = [_standard_name(cell) for cell in cells]
             names = [column for column in header if column]
             words = len(names) >= 2 and all(math.isnan(_number(column)) for column in names)
-            if words and len(row) == len(cells) and not all(math.isnan(_number(c)) for c in row):
+            if words and len(row) == len(cells):
                 return line - 1, separator, _distinct(header, names, f"{name}, line {line}")
     raise InputError(
-        f"{name}: this is not a table of records, as it has no header with numbers under it. "
+        f"{name}: this is not a table of records, as it has no header with rows under it. "
         "Give one row for each person, under the names of the columns."
     )
 

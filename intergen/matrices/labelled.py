@@ -144,7 +144,7 @@ def _matrix(
         survivors = window.alive_by_sex[..., 0, :] if by_sex else window.alive[..., :1, :]
         sources = survivors[..., :1, entries.columns]
         values = values * survivors[..., entries.rows]
-        lost = ((sources == 0) & (values > 0)).reshape(-1, entries.rows.size).any(axis=0)
+        lost = ((sources == 0) & (values > 0)).any(axis=tuple(range(values.ndim - 1)))
         if lost.any():
             extinct = describe_labels(window.ages[np.unique(entries.columns[lost])])
             assume_aloud(

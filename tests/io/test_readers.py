@@ -253,5 +253,7 @@ def test_records(write):
     }
     with pytest.raises(InputError, match="line 5: 'two' in the column weight"):
         intergen.read_records(write(text.replace(";2;", ";two;")))
+    with pytest.raises(InputError, match="column weight"):
+        intergen.read_records(write("weight;birth_1\n1 234,5;20\n"))
     with pytest.raises(InputError, match="not a table of records"):
         intergen.read_records(write("1,2\n3,4\n"))

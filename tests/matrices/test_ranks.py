@@ -74,3 +74,8 @@ def test_ranks_are_saved_and_checked(ranked, tmp_path):
         descendance_matrix(ranked.sel(rank=[1, 2]))
     with pytest.raises(InputError, match="not by birth rank"):
         descendance_matrix(ranked.drop_dims("rank"), by_rank=True)
+
+
+def test_no_births_give_an_empty_descendance_matrix(ranked):
+    barren = ranked.assign(reproduction=0 * ranked["reproduction"])
+    assert descendance_matrix(barren, by_rank=True).shape == (5, 0)
