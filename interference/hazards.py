@@ -1,0 +1,141 @@
+"""How a risk that acts alone is spread over an age group, and the quadrature that goes with it.
+
+Time t runs from 0 to 1 over the group. Each law has one parameter x, from 0 to `top`.
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from interference.labels import Flags, Floats
+
+_ORDER = 16
+_NODES, _WEIGHTS = legendre.leggauss(_ORDER)
+# Row i gives, from the values at the nodes, the integral from -1 to node i of their polynomial.
+_PARTIAL = legendre.legvander(_NODES, _ORDER) @ legendre.legint(
+    np.linalg.inv(legendre.legvander(_NODES, _ORDER - 1)), lbnd=-1
+)
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Gauss's nodes on panels whose `edges` are given as 1 - t, which is exact near t = 1."""
+
+    edges: Floats
+    top: float  # The largest x for which the integrals stay sound.
+
+    @cached_property
+    def half_widths(self) -> Floats:
+        return -np.diff(self.edges)[:, None] / 2
+
+    @cached_property
+    def left(self) -> Floats:
+        """1 - t at each node."""
+        return np.ravel(self.edges[1:, None] + self.half_widths * (1 - _NODES))
+
+    @cached_property
+    def weights(self) -> Floats:
+        return np.ravel(self.half_widths * _WEIGHTS)
+
+    def so_far(self, values: Floats) -> Floats:
+        """The integral from 0 to each node, along the last axis."""
+        return _accumulate(values, self.half_widths)
+
+    def to_come(self, values: Floats) -> Floats:
+        """The integral from each node to 1."""
+        return _accumulate(values[..., ::-1], self.half_widths[::-1])[..., ::-1]
+
+
+def _accumulate(values: Floats, half_widths: Floats) -> Floats:
+    panels = values.reshape(*values.shape[:-1], -1, _ORDER) * half_widths
+    integrals = (panels.reshape(-1, _ORDER) @ _PARTIAL.T).reshape(panels.shape)
+    integrals[..., 1:, :] += (panels[..., :-1, :] @ _WEIGHTS).cumsum(axis=-1)[..., None]
+    return np.reshape(integrals, values.shape)
+
+
+class Law(Protocol):
+    """The functions of time return arrays by (..., node)."""
+
+    top: float
+
+    def parameter(self, quotient: Floats) -> Floats: ...
+
+    def quotient(self, x: Floats) -> tuple[Floats, Floats]:
+        """The quotient, and its derivative in x."""
+
+    def survival(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
+        """The share not yet struck, and minus the derivative of its logarithm in x."""
+
+    def hazard(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
+        """The hazard, and its derivative in x."""
+
+    def is_steep(self, x: Floats) -> Flags:
+        """By (...), for x by (..., state, event): whether only the fine mesh is exact."""
+
+    def mesh(self, fine: bool) -> Mesh: ...
+
+
+class Uniform:
+    """Courgeau's law: events spread evenly. x is the quotient, and the hazard is x / (1 - x t)."""
+
+    top = 1.0
+
+    def parameter(self, quotient: Floats) -> Floats:
+        return quotient
+
+    def quotient(self, x: Floats) -> tuple[Floats, Floats]:
+        return x, np.ones_like(x)
+
+    def survival(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
+        spared = (1 - x)[..., None] + x[..., None] * mesh.left
+        return spared, (1 - mesh.left) / spared
+
+    def hazard(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
+        spared = self.survival(x, mesh)[0]
+        return x[..., None] / spared, spared**-2
+
+    def is_steep(self, x: Floats) -> Flags:
+        return np.asarray(x.max(axis=(-2, -1)) > 1 - 2.0**-4)
+
+    @staticmethod
+    @cache
+    def mesh(fine: bool) -> Mesh:
+        """The panels halve towards t = 1, where the hazard of a quotient of 1 has its pole."""
+        if fine:
+            return Mesh(np.geomspace(1, 2**-60, 61), Uniform.top)
+        return Mesh(np.append(np.geomspace(1, 2**-4, 5), 0), 0.97)
+
+
+class Constant:
+    """The law of Courgeau's second footnote. x is the hazard, and `top` stands for infinity."""
+
+    top = 100.0
+
+    def parameter(self, quotient: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.minimum(-np.log1p(-quotient), self.top)
+
+    def quotient(self, x: Floats) -> tuple[Floats, Floats]:
+        return -np.expm1(-x), np.exp(-x)
+
+    def survival(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
+        time = np.broadcast_to(1 - mesh.left, (*x.shape, mesh.left.size))
+        return np.exp(-x[..., None] * time), time
+
+    def hazard(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
+        ones = np.ones((*x.shape, mesh.left.size))
+        return x[..., None] * ones, ones
+
+    def is_steep(self, x: Floats) -> Flags:
+        return np.asarray(x.sum(axis=-1).max(axis=-1) > 12)
+
+    @staticmethod
+    @cache
+    def mesh(fine: bool) -> Mesh:
+        return Mesh(np.linspace(1, 0, 65), Constant.top) if fine else Mesh(np.linspace(1, 0, 5), 13)
+
+
+LAWS: dict[str, Law] = {"uniform": Uniform(), "constant": Constant()}
