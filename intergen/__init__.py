@@ -13,14 +13,17 @@ if TYPE_CHECKING:
     from intergen.families.siblings import younger_siblings
     from intergen.families.spacing import SpacingCurve
     from intergen.families.structure import family_structure
+    from intergen.history.bridge import from_counts
     from intergen.history.conditional import to_conditional, to_unconditional
     from intergen.history.constructors import from_reproduction, from_surfaces
     from intergen.history.life_table import life_table
     from intergen.history.rates import from_rates
-    from intergen.io.examples import example_population, load_example
+    from intergen.io.counts import read_counts
+    from intergen.io.examples import example_counts, example_population, load_example
     from intergen.io.netcdf import load_history, save_history
     from intergen.io.readers import (
         read_births,
+        read_events,
         read_fertility,
         read_migration,
         read_mortality,
@@ -46,9 +49,11 @@ __all__ = [
     "birth_intervals",
     "compare",
     "descendance_matrix",
+    "example_counts",
     "example_population",
     "family_structure",
     "fit_spacing",
+    "from_counts",
     "from_rates",
     "from_reproduction",
     "from_surfaces",
@@ -58,6 +63,8 @@ __all__ = [
     "load_example",
     "load_history",
     "read_births",
+    "read_counts",
+    "read_events",
     "read_fertility",
     "read_migration",
     "read_mortality",
@@ -79,6 +86,7 @@ _MODULES = (
     "history.rates",
     "io.readers",
     "io.records",
+    "io.counts",
     "io.netcdf",
     "io.examples",
     "matrices.labelled",
@@ -90,6 +98,7 @@ _MODULES = (
     "families.intervals",
     "families.siblings",
     "families.fitting",
+    "history.bridge",
 )
 
 if not TYPE_CHECKING:

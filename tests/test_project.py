@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 
+import interference
 import intergen
+import intergen.plots
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,10 +31,16 @@ def test_imports_point_one_way(layer):
     assert imported <= MAY_IMPORT[layer] | {layer, "errors", "version"}
 
 
-def test_every_public_name_exists_and_is_documented():
+def test_interference_stands_alone():
+    for path in (ROOT / "interference").glob("*.py"):
+        assert not re.search(r"intergen|pathlib|\bopen\(", path.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("package", [intergen, intergen.plots, interference, interference.lexis])
+def test_every_public_name_exists_and_is_documented(package):
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    for name in set(intergen.__all__) - {"__version__"}:
-        assert getattr(intergen, name).__doc__
+    for name in set(package.__all__) - {"__version__"}:
+        assert getattr(package, name).__doc__
         assert name in manual
 
 

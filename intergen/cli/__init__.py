@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from intergen.cli.families import families
+from intergen.cli.interference import interference
 from intergen.cli.intervals import intervals
 from intergen.cli.reconstruct import reconstruct
 from intergen.errors import InputError, ModelWarning
@@ -50,5 +51,5 @@ def main() -> None:
     """
 
 
-for command in (reconstruct, families, intervals):
+for command in (reconstruct, families, intervals, interference):
     main.add_command(command)

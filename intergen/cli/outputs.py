@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from intergen.errors import InputError
@@ -53,7 +54,7 @@ class Outputs:
         self,
         whole: xr.Dataset,
         *,
-        columns: xr.Dataset,
+        columns: xr.Dataset | pd.DataFrame,
         figure: Callable[[], "Figure"],
         content: Mapping[str, object],
         summary: Callable[[], None],
@@ -67,9 +68,7 @@ class Outputs:
         if self.out and self.out.suffix.lower() in NETCDF:
             writers[self.out] = partial(write_netcdf, whole)
         elif self.out:
-            order = next(iter(columns.data_vars.values())).dims
-            rows = columns.reset_coords(drop=True).to_dataframe(order)
-            writers[self.out] = partial(rows.to_csv, lineterminator="\n")
+            writers[self.out] = csv_writer(columns)
         if self.plot:
             writers[self.plot] = picture_writer(figure())
         writers |= others or {}
@@ -81,6 +80,17 @@ class Outputs:
             summary()
         for path in writers:
             click.echo(f"Wrote {path}", err=self.as_json)
+
+
+def as_rows(columns: xr.Dataset) -> pd.DataFrame:
+    """One row for each cell, indexed by the dimensions in the order of the first variable."""
+    order = next(iter(columns.data_vars.values())).dims
+    return columns.reset_coords(drop=True).to_dataframe(order)
+
+
+def csv_writer(columns: xr.Dataset | pd.DataFrame) -> Writer:
+    rows = as_rows(columns) if isinstance(columns, xr.Dataset) else columns
+    return partial(rows.to_csv, lineterminator="\n")
 
 
 def picture_writer(figure: "Figure") -> Writer:

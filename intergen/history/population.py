@@ -21,10 +21,12 @@ from intergen.history.grid import (
 
 
 def at_date(population: xr.DataArray, year: float | None, name: str) -> xr.DataArray:
-    """The people of one year, in order of age."""
+    """The people of one year and of all parities, in order of age."""
     population = checks.sorted_by_label(population, name)
     checks.require_dimension(population, "age", name)
     require_ages_from_birth(population["age"].values, name)
+    if "parity" in population.dims:
+        population = population.sum("parity", skipna=False, keep_attrs=True)
     if "year" not in population.dims:
         return population
     years = population["year"].values

@@ -24,13 +24,14 @@ class Layout:
     table: Table
     keys: dict[str, np.ndarray] = field(default_factory=dict)
     widths: dict[str, dict[float, float]] = field(default_factory=dict)
+    open: dict[str, bool] = field(default_factory=dict)
 
-    def add_ages(self, column: str) -> None:
+    def add_ages(self, column: str, dimension: str = "age") -> None:
         codes, ages = labels.intervals(self.table, column)
         # Beside ranges, a bare label is one year: 0, 1-4, 5-9.
         bare = 1.0 if any(age.last > age.first for age in ages) else math.nan
         widths = [_age_width(age, bare) for age in ages]
-        self._add("age", codes, [age.first for age in ages], widths)
+        self._add(dimension, codes, [age.first for age in ages], widths)
 
     def add_dates(self, column: str, dimension: str) -> None:
         codes, dates = labels.intervals(self.table, column)
@@ -43,6 +44,9 @@ class Layout:
             for date in dates
         ]
         self._add(dimension, codes, firsts, widths if ranges else [math.nan] * len(dates))
+
+    def add_ranks(self, column: str) -> None:
+        self.keys[column], self.open[column] = labels.ranks(self.table, column)
 
     def array(self, values: Floats, rows: np.ndarray | None = None) -> xr.DataArray:
         """Place the values of all rows, or of those listed. A cell with no row is missing."""
@@ -65,6 +69,8 @@ class Layout:
         array = xr.DataArray(cells, dims=order, coords=coords)
         for name, widths in self.widths.items():
             array.coords[f"{name}_width"] = (name, [widths[label] for label in coords[name]])
+        for name, is_open in self.open.items():
+            array[name].attrs["open"] = int(is_open)
         return array
 
     def _add(self, name: str, codes: np.ndarray, firsts: list[float], widths: list[float]) -> None:

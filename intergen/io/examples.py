@@ -11,6 +11,7 @@ from intergen.history.checks import require_choice
 from intergen.history.conditional import to_unconditional
 from intergen.history.constructors import from_reproduction
 from intergen.history.rates import from_rates
+from intergen.io.counts import read_counts
 from intergen.io.readers import read_fertility, read_mortality, read_population
 
 EXAMPLES = ("dionne", "india", "ranks")
@@ -37,6 +38,14 @@ def example_population(name: str) -> xr.DataArray | None:
     if not path.exists():
         return None
     return read_population(path).assign_attrs(source=f"the population of the example {name}")
+
+
+def example_counts(name: str = "marriage") -> xr.Dataset:
+    """Counts for `interference`: first marriages (u) and first births (v) in a US survey."""
+    require_choice("example", name, ("marriage",))
+    counts = read_counts(_folder(name) / "counts.csv")
+    counts["u"].attrs["long_name"], counts["v"].attrs["long_name"] = "first marriage", "first birth"
+    return counts.assign_attrs(source=f"the example {name}")
 
 
 def _folder(name: str) -> Path:

@@ -38,16 +38,16 @@ def sexes(table: Table) -> np.ndarray:
     return np.take(labels, codes)
 
 
-def ranks(table: Table) -> tuple[np.ndarray, bool]:
-    """The rank of each row, and whether the last rank is open."""
-    codes, labels = parse_column(table, "rank", _rank, "1, 2 or 5+")
+def ranks(table: Table, column: str) -> tuple[np.ndarray, bool]:
+    """The rank, parity or number of events of each row, and whether the last one is open."""
+    codes, labels = parse_column(table, column, _rank, "1, 2 or 5+")
     ranks, last = np.array([int(one.first) for one in labels])[codes], max(labels)
     for position, label in enumerate(labels):
         if bool(label.sign) != (label.first == last.first and bool(last.sign)):
             raise table.error_where(
                 codes == position,
-                f"the rank {label.first}{label.sign} overlaps {last.first}{last.sign}. "
-                "Keep one set of ranks, with a + on the last alone.",
+                f"the {column} {label.first}{label.sign} overlaps {last.first}{last.sign}. "
+                "Keep one set, with a + on the last alone.",
             )
     return ranks, bool(last.sign)
 
@@ -86,5 +86,5 @@ def _sex(text: str) -> str | None:
 
 
 def _rank(text: str) -> Interval | None:
-    match = re.fullmatch(r"([1-9]\d?)(\+?)", text)
+    match = re.fullmatch(r"(\d\d?)(?:\.0)?(\+?)", text)
     return Interval(int(match[1]), 0, match[2]) if match else None

@@ -91,11 +91,11 @@ def read_mortality(path: str | Path, region: str | None = None) -> xr.Dataset:
 def read_population(
     path: str | Path, region: str | None = None, *, territory: Territory = "after"
 ) -> xr.DataArray:
-    """People on 1 January by `year` and `age`, from HMD or a table `year,age[,sex],population`.
+    """People on 1 January by `year` and `age`, from HMD or a plain table.
 
-    Where the territory changed, HMD has two counts for one date. `1959+` starts the new year and
-    is the default; `territory="before"` takes `1959-`, which ends the old one. The attribute
-    `territorial_changes` lists those years.
+    The table is `year,age[,sex][,parity],population`. Where the territory changed, HMD has two
+    counts for one date. `1959+` starts the new year and is the default; `territory="before"` takes
+    `1959-`, which ends the old one. The attribute `territorial_changes` lists those years.
     """
     require_choice("territory", territory, get_args(Territory))
     table = read_table(path, region)
@@ -132,6 +132,30 @@ def read_migration(path: str | Path, region: str | None = None) -> xr.DataArray:
     return rates.rename("migration")
 
 
+def read_events(path: str | Path, region: str | None = None) -> xr.DataArray:
+    """Numbers of deaths or of migrants, from HMD's `Deaths` files or a plain table.
+
+    The table is `year,age[,cohort][,sex]` with `deaths`, `immigrants`, `emigrants` or `events`.
+    The Lexis shapes are those of `read_fertility`.
+    """
+    table = read_table(path, region)
+    _require_contents(table, "Deaths", "events")
+    names = ("deaths", "immigrants", "emigrants", "events", "value")
+    found = [name for name in names if name in table]
+    sexes = [] if found else [sex for sex in SEXES if sex in table]
+    if len(found) > 1:
+        raise InputError(
+            f"{table.name}: it has both {found[0]} and {found[1]}. Keep one to a file."
+        )
+    if not found + sexes:
+        raise _no_column(table, "events", "deaths, immigrants or emigrants")
+    arrays = [
+        _on_lexis_diagram(table, {None: _not_negative(table, key)}, True) for key in found + sexes
+    ]
+    events = xr.concat(arrays, "sex").assign_coords(sex=sexes) if sexes else arrays[0]
+    return events.rename("events")
+
+
 def _by_rank(
     table: Table, totals: tuple[str, ...], pattern: str, contents: str, counts: bool = False
 ) -> xr.DataArray:
@@ -144,9 +168,8 @@ def _by_rank(
     columns: dict[int | None, str] = {rank: ranked[rank][0] for rank in sorted(ranked)}
     values = {rank: _not_negative(table, name) for rank, name in (columns or {None: total}).items()}
     array = _on_lexis_diagram(table, values, counts)
-    if "rank" in array.dims:
-        is_open = bool(ranked[max(ranked)][2]) if ranked else labels.ranks(table)[1]
-        array["rank"].attrs["open"] = int(is_open)
+    if ranked:
+        array["rank"].attrs["open"] = int(bool(ranked[max(ranked)][2]))
     return array
 
 
@@ -156,7 +179,7 @@ def _on_lexis_diagram(
     by_triangle = "year" in table and "cohort" in table and "age_reached" not in table
     layout = _layout(table, {"year": "period"} if "year" in table else {"cohort": "cohort"})
     if "rank" in table and None in values:
-        layout.keys["rank"] = labels.ranks(table)[0]
+        layout.add_ranks("rank")
     arrays = [
         _triangles(layout, column, counts) if by_triangle else layout.array(column)
         for column in values.values()
@@ -200,6 +223,8 @@ def _layout(table: Table, dates: Mapping[str, str]) -> Layout:
     layout.add_ages("age_reached" if "age_reached" in table else "age")
     if "sex" in table:
         layout.keys["sex"] = labels.sexes(table)
+    if "parity" in table:
+        layout.add_ranks("parity")
     return layout
 
 

@@ -32,8 +32,8 @@ _SYNONYMS = {
     "nax": "ax",
 }
 _KNOWN = re.compile(
-    r"year|age|age_reached|cohort|region|sex|rank|rate|conditional_rate|value|births|population|"
-    r"female|male|total|asfr\w*|b\dp?|[mqalLdte](\dp?)?x|exposure"
+    r"year|age|age_reached|cohort|region|sex|rank|rate|conditional_rate|value|births|deaths|parity|population|"
+    r"immigrants|emigrants|events|female|male|total|asfr\w*|b\dp?|[mqalLdte](\dp?)?x|exposure"
 )
 _SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces.
 _LINES_ABOVE_HEADER = 50
@@ -149,7 +149,7 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str | None, list[str
     for position, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
         for separator in _SEPARATORS:
             cells = next(_split([(position + 1, line)], separator, name), (0, []))[1]
-            header = [_standard_name(cell) for cell in cells]
+            header = [standard_name(cell) for cell in cells]
             known = [column for column in header if _KNOWN.fullmatch(column)]
             # Split at spaces, a title such as "rates by year and age" has known words too.
             enough = len(known) >= 2 and (separator or 2 * len(known) > len(header))
@@ -169,7 +169,7 @@ def _first_header(lines: list[str], name: str) -> tuple[int, str | None, list[st
     numbered = [*enumerate(lines[:_LINES_ABOVE_HEADER], start=1)]
     for separator in _SEPARATORS:
         for (line, cells), (_, row) in pairwise(_split(numbered, separator, name)):
-            header = [_standard_name(cell) for cell in cells]
+            header = [standard_name(cell) for cell in cells]
             names = [column for column in header if column]
             words = len(names) >= 2 and all(math.isnan(_number(column)) for column in names)
             if words and len(row) == len(cells):
@@ -189,7 +189,7 @@ def _distinct(header: list[str], used: list[str], place: str) -> list[str]:
     return header
 
 
-def _standard_name(cell: str) -> str:
+def standard_name(cell: str) -> str:
     cell = cell.strip()
     if cell in _SYNONYMS:
         return _SYNONYMS[cell]

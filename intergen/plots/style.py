@@ -10,6 +10,7 @@ from intergen.errors import InputError
 from intergen.history.grid import Floats, number
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
+CONTRASTS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 SEX_COLOURS = {"female": "#E69F00", "male": "#56B4E9"}
 
 
@@ -18,12 +19,16 @@ def ordered_colours(count: int) -> Floats:
     return np.asarray(colormaps["viridis"](np.linspace(0.88, 0.05, count)))
 
 
+def blank_figure(size: tuple[float, float]) -> Figure:
+    return Figure(figsize=size, dpi=130, layout="constrained")
+
+
 def new_figure(title: str, shown: xr.DataArray, size: tuple[float, float]) -> tuple[Figure, Axes]:
     """A figure whose title ends with the date of what is shown."""
     if "year" in shown.coords:
         year = float(shown["year"])
         title += f", 1 January {number(year)}" if year.is_integer() else f", {number(year)}"
-    figure = Figure(figsize=size, dpi=130, layout="constrained")
+    figure = blank_figure(size)
     axes = figure.add_subplot()
     axes.set_title(title, loc="left")
     return figure, axes

@@ -8,6 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from intergen.cli.outputs import as_rows
 from intergen.history.assumptions import assumptions_of
 from intergen.history.grid import number, on_grid
 
@@ -40,8 +41,7 @@ class Page:
 
     def batch(self, figures: xr.Dataset) -> None:
         """One row for each member."""
-        order = next(iter(figures.data_vars.values())).dims
-        rows = figures.reset_coords(drop=True).to_dataframe(order).reset_index()
+        rows = as_rows(figures).reset_index()
         columns = {
             str(name).replace("_", " ").capitalize(): [
                 f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in cells
