@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from intergen.history.constructors import from_reproduction, from_surfaces
     from intergen.history.life_table import life_table
     from intergen.history.rates import from_rates
+    from intergen.history.transition import from_transition, model_calendar
     from intergen.io.counts import read_counts
     from intergen.io.examples import example_counts, example_population, load_example
     from intergen.io.netcdf import load_history, save_history
@@ -37,7 +38,14 @@ if TYPE_CHECKING:
         to_dense,
         to_sparse,
     )
+    from intergen.projection.backwards import backproject, backprojection_matrix
+    from intergen.projection.forwards import project
+    from intergen.projection.stable import leslie_matrix, stable_population
     from intergen.solve.comparison import compare
+    from intergen.solve.correction import infer_population
+    from intergen.solve.derivatives import sensitivity
+    from intergen.solve.inverse_fertility import infer_fertility
+    from intergen.solve.inverse_survival import infer_survival
     from intergen.solve.reconstruction import reconstruct
 
 __all__ = [
@@ -46,6 +54,8 @@ __all__ = [
     "SpacingCurve",
     "__version__",
     "ascendance_matrix",
+    "backproject",
+    "backprojection_matrix",
     "birth_intervals",
     "compare",
     "descendance_matrix",
@@ -57,11 +67,18 @@ __all__ = [
     "from_rates",
     "from_reproduction",
     "from_surfaces",
+    "from_transition",
     "general_matrix",
+    "infer_fertility",
+    "infer_population",
+    "infer_survival",
     "kin",
+    "leslie_matrix",
     "life_table",
     "load_example",
     "load_history",
+    "model_calendar",
+    "project",
     "read_births",
     "read_counts",
     "read_events",
@@ -72,6 +89,8 @@ __all__ = [
     "read_records",
     "reconstruct",
     "save_history",
+    "sensitivity",
+    "stable_population",
     "to_conditional",
     "to_dense",
     "to_sparse",
@@ -84,6 +103,7 @@ _MODULES = (
     "history.conditional",
     "history.life_table",
     "history.rates",
+    "history.transition",
     "io.readers",
     "io.records",
     "io.counts",
@@ -97,6 +117,13 @@ _MODULES = (
     "families.spacing",
     "families.intervals",
     "families.siblings",
+    "projection.forwards",
+    "projection.backwards",
+    "projection.stable",
+    "solve.correction",
+    "solve.derivatives",
+    "solve.inverse_fertility",
+    "solve.inverse_survival",
     "families.fitting",
     "history.bridge",
 )

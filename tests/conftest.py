@@ -47,6 +47,17 @@ def ranked():
 
 
 @pytest.fixture(scope="session")
+def sweden(shared):
+    """Its History with births, its register, and its published fertility."""
+    data = shared / "data"
+    fertility = intergen.read_fertility(data / "hfd/pooled_recent/asfrRR.txt.zip", "SWE")
+    mortality = intergen.read_mortality(data / "hmd/SWE/SWE.fltper_1x1.txt")
+    births = intergen.read_births(data / "hfd/SWE/SWEbirthsVV.txt")
+    register = intergen.read_population(data / "hmd/SWE/SWE.Population.txt").sel(sex="female")
+    return intergen.from_rates(fertility, mortality, births=births), register, fertility
+
+
+@pytest.fixture(scope="session")
 def nsfg(shared):
     return pd.read_csv(shared / "data/derived/nsfg2002_histories.csv")
 

@@ -22,6 +22,18 @@ class Simulation:
     women: xr.DataArray
     men: xr.DataArray
 
+    def arguments(self):
+        """Those of `from_surfaces`."""
+        keys = ("fertility", "survival", "births", "sex_ratio", "migration", "male_survival")
+        return {key: getattr(self, key) for key in keys}
+
+    def people(self):
+        """By sex, date and closed age group."""
+        people = xr.concat([self.women, self.men], "sex").rename(period="year")
+        widths = ("age", np.full(people.sizes["age"], self.step))
+        dates = people["year"] + self.step
+        return people.assign_coords(sex=["female", "male"], year=dates, age_width=widths)
+
     def share(self, period=-1):
         women = self.women.values[period]
         return women / women.sum()

@@ -1,6 +1,7 @@
 """Small made-up inputs."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 
@@ -30,3 +31,16 @@ def by_rank(values, ages, ranks=None):
     """One schedule, with a row of rates for each rank."""
     ranks = ranks or list(range(1, len(values) + 1))
     return xr.DataArray(np.array(values, dtype=float), coords={"rank": ranks, "age": list(ages)})
+
+
+def wpp(shared, name, code=900):
+    """One of the UN's wide tables, for one location, by its columns of dates and by age."""
+    table = pd.read_csv(shared / f"data/wpp2019/{name}.txt", sep="\t").query(
+        "country_code == @code"
+    )
+    dates = [column for column in table if column[:4].isdigit()]
+    time = {"period" if "-" in dates[0] else "year": [int(date[:4]) for date in dates]}
+    if "age" not in table:
+        return xr.DataArray(table[dates].values[0], coords=time)
+    ages = table["age"].astype(str).str.extract(r"(\d+)")[0].astype(int).values
+    return xr.DataArray(table[dates].values.T, coords={**time, "age": ages})

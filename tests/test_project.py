@@ -16,6 +16,7 @@ MAY_IMPORT = {
     "matrices": {"history"},
     "solve": {"history", "matrices"},
     "families": {"history", "matrices", "solve"},
+    "projection": {"history", "matrices", "solve"},
     "plots": {"history", "matrices", "solve"},
 }
 

@@ -6,10 +6,15 @@ from typing import Any
 
 import click
 
+from intergen.cli.backproject import backproject
 from intergen.cli.families import families
+from intergen.cli.infer import infer
 from intergen.cli.interference import interference
 from intergen.cli.intervals import intervals
+from intergen.cli.project import project
 from intergen.cli.reconstruct import reconstruct
+from intergen.cli.sensitivity import sensitivity
+from intergen.cli.transition import transition
 from intergen.errors import InputError, ModelWarning
 from intergen.version import __version__
 
@@ -51,5 +56,15 @@ def main() -> None:
     """
 
 
-for command in (reconstruct, families, intervals, interference):
+for command in (
+    reconstruct,
+    families,
+    intervals,
+    project,
+    backproject,
+    infer,
+    sensitivity,
+    transition,
+    interference,
+):
     main.add_command(command)

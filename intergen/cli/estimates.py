@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,6 @@ from intergen.cli.outputs import as_rows
 from intergen.history.assumptions import assumptions_of, record
 from intergen.history.bridge import in_own_words
 from intergen.history.ranks import is_open, written
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -93,11 +90,6 @@ class Estimates:
             "tests": tests,
             "occupancy": occupancy and _records(as_rows(occupancy)),
         }
-
-    def figure(self) -> "Figure":
-        from intergen.plots import quotients_by_age
-
-        return quotients_by_age(self.result)
 
     def _given_rows(self, columns: xr.Dataset) -> pd.DataFrame:
         given = self.result["population"].notnull()

@@ -1,7 +1,7 @@
 """`intergen families`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -13,10 +13,6 @@ from intergen.cli.options import (
     structure_options,
 )
 from intergen.errors import InputError
-
-if TYPE_CHECKING:
-    import xarray as xr
-    from matplotlib.figure import Figure
 
 
 def _factor(_: click.Context, __: click.Parameter, text: str | None) -> float | str | None:
@@ -72,7 +68,7 @@ def families(
     """
     from intergen.cli.curves import chosen_curve
     from intergen.cli.inputs import Inputs
-    from intergen.cli.outputs import Outputs
+    from intergen.cli.outputs import Outputs, batch_labels, content_of, drawing
     from intergen.cli.summaries.families import print_summary
     from intergen.families.kin import kin
     from intergen.families.siblings import younger_siblings
@@ -106,8 +102,10 @@ def families(
     outputs.deliver(
         result,
         columns=result[["share"]].assign_coords(parity=written(result, "parity")),
-        figure=lambda: _pyramid(result),
-        content=_content(result),
+        figure=drawing("parity_pyramid", result["women"]),
+        content={"year": None}
+        | content_of(result.drop_dims("mother_age"))
+        | batch_labels(result["childless_older_women"]),
         summary=lambda: print_summary(result, siblings),
     )
 
@@ -119,24 +117,3 @@ _SIBLING_NAMES = {
     "living": "siblings_living",
     "probability": "siblings_probability",
 }
-
-
-def _content(result: "xr.Dataset") -> dict[str, object]:
-    """All but the arrays by both the child's and the mother's age."""
-    from intergen.cli.outputs import batch_labels
-    from intergen.history.ranks import written
-
-    shown = result.drop_dims("mother_age")
-    batch = batch_labels(result["childless_older_women"])
-    labels = {
-        str(name): written(shown, str(name)) if "open" in shown[name].attrs else shown[name]
-        for name in shown.coords
-        if name not in result["childless_older_women"].dims
-    }
-    return {"year": None, **labels, **{str(key): shown[key] for key in shown}, **batch}
-
-
-def _pyramid(result: "xr.Dataset") -> "Figure":
-    from intergen.plots import parity_pyramid
-
-    return parity_pyramid(result["women"])

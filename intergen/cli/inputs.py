@@ -1,7 +1,9 @@
 """From the shared input options to a History."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -38,14 +40,27 @@ class Inputs:
     oldest_age: float | None = None
     start: float | None = None
     backfill: bool = False
+    hold: bool = False
     interpolate: bool = False
 
     @property
     def files(self) -> list[Path]:
         return [value for value in vars(self).values() if isinstance(value, Path)]
 
-    def load(self, year: float | None) -> xr.Dataset:
-        """The History, up to `year` if it is built from rates."""
+    @property
+    def built_from_rates(self) -> bool:
+        return self.example is None and self.history is None
+
+    @cached_property
+    def moves(self) -> xr.DataArray | None:
+        """The table of --migration: rates, or numbers of migrants."""
+        return readers.read_migration(self.migration, self.region) if self.migration else None
+
+    def load(self, year: float | None, **given: Any) -> xr.Dataset:
+        """The History, up to `year` if it is built from rates.
+
+        `given` are arguments of `from_rates` that stand in for the options left out.
+        """
         rates = self.fertility or self.mortality
         if sum(source is not None for source in (self.example, self.history, rates)) != 1:
             raise InputError(
@@ -53,7 +68,7 @@ class Inputs:
                 "--fertility FILE with --mortality FILE."
             )
         if rates:
-            return self._from_rates(year)
+            return self._from_rates(year, given)
         for name in _FOR_RATES_ONLY:
             if getattr(self, name) is not None and getattr(self, name) is not False:
                 raise InputError(
@@ -92,27 +107,27 @@ class Inputs:
         population = example_population(self.example) if self.example else None
         return population if population is not None and year in population["year"] else None
 
-    def _from_rates(self, year: float | None) -> xr.Dataset:
-        if not self.fertility or not self.mortality:
-            missing = "--mortality" if self.fertility else "--fertility"
-            raise InputError(f"The model needs both fertility and mortality. Add {missing} FILE.")
-        region = self.region
-        return from_rates(
-            readers.read_fertility(self.fertility, region),
-            readers.read_mortality(self.mortality, region),
-            self.step,
-            births=readers.read_births(self.births, region) if self.births else None,
-            migration=readers.read_migration(self.migration, region) if self.migration else None,
-            male_mortality=(
-                readers.read_mortality(self.male_mortality, region) if self.male_mortality else None
-            ),
-            sex_ratio=self.sex_ratio,
-            oldest_age=self.oldest_age,
-            start=self.start,
-            year=year,
-            backfill=self.backfill,
-            interpolate=self.interpolate,
-        )
+    def _from_rates(self, year: float | None, given: dict[str, Any]) -> xr.Dataset:
+        for needed in ("fertility", "mortality"):
+            if getattr(self, needed) is None and needed not in given:
+                raise InputError(
+                    f"The model needs both fertility and mortality. Add --{needed} FILE."
+                )
+        files = {
+            "fertility": readers.read_fertility,
+            "mortality": readers.read_mortality,
+            "male_mortality": readers.read_mortality,
+            "births": readers.read_births,
+        }
+        arguments: dict[str, Any] = {
+            key: read(path, self.region)
+            for key, read in files.items()
+            if (path := getattr(self, key))
+        }
+        for key in ("step", "sex_ratio", "oldest_age", "start", "backfill", "hold", "interpolate"):
+            if getattr(self, key) is not None:
+                arguments[key] = getattr(self, key)
+        return from_rates(**given | arguments, migration=self.moves, year=year)
 
     def _of_region(self, history: xr.Dataset) -> xr.Dataset:
         if self.region is None or "region" not in history.dims:

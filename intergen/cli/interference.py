@@ -93,7 +93,7 @@ def interference(
     """
     from intergen.cli.estimates import Estimates
     from intergen.cli.event_sources import EventSource
-    from intergen.cli.outputs import Outputs, csv_writer
+    from intergen.cli.outputs import Outputs, csv_writer, drawing
     from intergen.cli.summaries.interference import print_summary
 
     source = EventSource(**source_values)
@@ -103,7 +103,7 @@ def interference(
     outputs.deliver(
         found.dataset(),
         columns=found.rows(),
-        figure=found.figure,
+        figure=drawing("quotients_by_age", found.result),
         content=found.as_json(),
         summary=partial(print_summary, found),
         others={save_counts: csv_writer(found.count_rows())} if save_counts else None,

@@ -10,7 +10,6 @@ from intergen.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
-    from matplotlib.figure import Figure
 
 
 @click.command(short_help="The intervals between births, from rates by age and rank.")
@@ -52,7 +51,7 @@ def intervals(
     """
     from intergen.cli.curves import chosen_curve
     from intergen.cli.inputs import Inputs
-    from intergen.cli.outputs import Outputs
+    from intergen.cli.outputs import Outputs, drawing
     from intergen.cli.summaries.intervals import print_summary
     from intergen.families.intervals import birth_intervals
 
@@ -71,7 +70,7 @@ def intervals(
     outputs.deliver(
         result,
         columns=result[[column]],
-        figure=lambda: _distributions(result),
+        figure=drawing("interval_distributions", result),
         content=_content(result, siblings),
         summary=lambda: print_summary(result, siblings),
     )
@@ -107,9 +106,3 @@ def _content(result: "xr.Dataset", siblings: "xr.DataArray | None") -> dict[str,
     if siblings is not None:
         content |= {"sibling_age": siblings["age"], "siblings_born": siblings}
     return content | batch_labels(result["women"].isel(parity=0))
-
-
-def _distributions(result: "xr.Dataset") -> "Figure":
-    from intergen.plots import interval_distributions
-
-    return interval_distributions(result)

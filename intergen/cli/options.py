@@ -38,36 +38,59 @@ input_options = _together(
     file_option("--mortality", "Female mortality: HMD, or a table year,age,mx (or qx, lx, Lx)."),
     file_option("--male-mortality", "Male mortality, for results on both sexes."),
     file_option("--births", "Births by the mother's age, for the births closure."),
-    file_option("--migration", "Net migration rates: a table year,age[,sex],rate."),
+    file_option(
+        "--migration", "Net migration: a table year,age[,sex],rate (project: or migrants)."
+    ),
     click.option("--step", type=float, help="Years per group and period.  [default: the files']"),
     click.option("--sex-ratio", type=float, help="Boys born per girl.  [default: 1.05]"),
     click.option("--oldest-age", type=float, help="End of the last age group.  [default: 100]"),
     click.option("--start", type=float, metavar="YEAR", help="Use the rates from this year on."),
     click.option("--backfill", is_flag=True, help="Hold the first rates for earlier years."),
+    click.option("--hold", is_flag=True, help="Keep the last rates for later years."),
     click.option("--interpolate", is_flag=True, help="Fill gaps inside a series linearly."),
 )
 
+
+def year_option(default: str) -> Callable[[Command], Command]:
+    help = f"1 January of this year.  [default: {default}]"
+    return click.option("--year", type=float, metavar="YEAR", help=help)
+
+
+def closure_options(
+    *closures: str, default: str | None = "calendar"
+) -> Callable[[Command], Command]:
+    usual = default or "births if they are given, or else calendar"
+    return _together(
+        click.option(
+            "--closure",
+            type=click.Choice(closures),
+            default=default,
+            help=f"Where the older cohorts come from.  [default: {usual}]",
+        ),
+        click.option(
+            "--view",
+            type=click.Choice(["period", "cohort"]),
+            default="period",
+            help="Whose calendar traces the mothers.  [default: period]",
+        ),
+    )
+
+
+population_option = file_option("--population", "A census: HMD, or year,age[,sex],population.")
+split_option = click.option(
+    "--split-age", type=float, help="First age from ascendance.  [default: 50]"
+)
+
 structure_options = _together(
-    click.option(
-        "--year",
-        type=float,
-        metavar="YEAR",
-        help="1 January of this year.  [default: the end of the rates]",
-    ),
-    click.option(
-        "--closure",
-        type=click.Choice(["calendar", "births", "renewal"]),
-        default="calendar",
-        help="Where the older cohorts come from.  [default: calendar]",
-    ),
-    click.option(
-        "--view",
-        type=click.Choice(["period", "cohort"]),
-        default="period",
-        help="Whose calendar traces the mothers.  [default: period]",
-    ),
-    click.option("--split-age", type=float, help="First age from ascendance.  [default: 50]"),
+    year_option("the end of the rates"),
+    closure_options("calendar", "births", "renewal"),
+    split_option,
     click.option("--total", type=float, help="Scale the result to this many people."),
+)
+
+# For the commands that work on the general matrix.
+matrix_options = _together(
+    year_option("the end of the rates"), closure_options("calendar", "births"), split_option
 )
 
 curve_options = _together(

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ import xarray as xr
 
 from intergen.errors import InputError
 from intergen.history.assumptions import assumptions_of
+from intergen.history.ranks import written
 from intergen.io.atomic import Writer, write_atomically
 from intergen.io.netcdf import write_netcdf
 
@@ -95,6 +97,22 @@ def csv_writer(columns: xr.Dataset | pd.DataFrame) -> Writer:
 
 def picture_writer(figure: "Figure") -> Writer:
     return lambda temporary: figure.savefig(temporary, format=temporary.suffix[1:].lower())
+
+
+def drawing(plot: str, *arguments: object) -> Callable[[], "Figure"]:
+    """A function of `intergen.plots`, called later: Matplotlib is slow to import."""
+    return lambda: getattr(import_module("intergen.plots"), plot)(*arguments)
+
+
+def content_of(result: xr.Dataset) -> dict[str, object]:
+    """Every label and variable as nested lists, with the `dimensions` along which they nest."""
+    result = result.drop_vars("age_width", errors="ignore")
+    labels = {
+        str(name): written(result, str(name)) if "open" in labels.attrs else labels
+        for name, labels in result.coords.items()
+    }
+    dimensions = {str(key): values.dims for key, values in result.items()}
+    return {**labels, **{str(key): result[key] for key in result}, "dimensions": dimensions}
 
 
 def batch_labels(figure: xr.DataArray) -> dict[str, object]:

@@ -1,6 +1,6 @@
 """The cohorts of women alive at a date: their sizes, and the rates that each has lived through."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import assumptions_of, record
 from intergen.history.checks import refuse_where, source_name
 from intergen.history.grid import Floats, Integers, describe_labels
-from intergen.history.population import at_date, in_model_groups
+from intergen.history.population import at_date, in_model_groups, spread_by
 from intergen.history.sexes import of_sex
 from intergen.matrices.coefficients import View
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
@@ -34,12 +34,6 @@ class Cohorts:
         return self.births * self.window.alive[..., 0, :]
 
     @cached_property
-    def closed(self) -> Window:
-        """The same rates without migration: kin are counted wherever they live."""
-        history = self.window.history.drop_vars(["migration", "male_migration"], errors="ignore")
-        return replace(self.window, history=history)
-
-    @cached_property
     def rates(self) -> Floats:
         """Children of both sexes that a woman has at each age if she lives through it."""
         return self.by_cohort(self.window.lived_fertility)
@@ -57,7 +51,7 @@ class Cohorts:
     @cached_property
     def exposure(self) -> Floats:
         """The women to whom `rates` apply, per girl born and without migration."""
-        return self.by_cohort(self.closed.alive * self.closed.exposed_per_survivor)
+        return self.by_cohort(self.window.closed.alive * self.window.closed.exposed_per_survivor)
 
     @cached_property
     def children(self) -> Floats:
@@ -137,14 +131,13 @@ def present_cohorts(
 def _counted(window: Window, population: xr.DataArray) -> Cohorts:
     name = source_name(population, "population")
     people = at_date(population, window.year if window.dated else None, name)
-    survivors = window.labelled(window.alive[..., 0, :], "age")
     women = of_sex(people, "female", name, window.assumptions)
-    women = in_model_groups(women, survivors, name, window.assumptions)
-    if extra := {dimension: women[dimension] for dimension in women.dims}.keys() - survivors.dims:
-        # A batch that only the census has becomes one of the History.
-        ratio = window.history["sex_ratio"].expand_dims({d: women[d].values for d in extra})
-        return _counted(replace(window, history=window.history.assign(sex_ratio=ratio)), population)
-    women = women.broadcast_like(survivors).transpose(*survivors.dims)
+    window = window.with_batch_of(women, "age")
+    survivors = window.labelled(window.alive[..., 0, :], "age")
+    census = in_model_groups(women, survivors, name, last_is_open=False)
+    women = survivors.copy(
+        data=window.plain(spread_by(census, survivors, window.assumptions), "age")
+    )
     refuse_where(
         (women > 0) & (survivors == 0),
         women,

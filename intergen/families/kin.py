@@ -82,7 +82,7 @@ def _ancestors(cohorts: Cohorts, consistent: Cohorts) -> dict[str, xr.DataArray]
     within = np.where(cohorts.incomplete > 0, np.minimum(within, 1), 1)
     children = by_child(cohorts.children)
     mothers = divide_or_zero(children * within[..., None], children.sum(axis=-1, keepdims=True))
-    survival = divide_or_zero(cohorts.closed.alive[..., 0, :, None], cohorts.exposure)
+    survival = divide_or_zero(cohorts.window.closed.alive[..., 0, :, None], cohorts.exposure)
     mother_alive = np.vecdot(mothers, by_child(survival))
     grandmother_alive = np.vecdot(mothers, mother_alive[..., None, :])
     # A period without births has nobody whose mother could be alive.
@@ -96,7 +96,7 @@ def _ancestors(cohorts: Cohorts, consistent: Cohorts) -> dict[str, xr.DataArray]
 
 def _descendants(cohorts: Cohorts, working_ages: tuple[float, float]) -> dict[str, xr.DataArray]:
     """Each is a row of values by the child's age, times a matrix of children by mother's age."""
-    window, closed = cohorts.window, cohorts.closed
+    window, closed = cohorts.window, cohorts.window.closed
     per_woman = by_child(cohorts.rates)
     living = window.sex_shares * closed.alive_by_sex[..., 0, :]
     # The living children of each girl and of each boy born, whether they live on or not.

@@ -86,7 +86,7 @@ def younger_siblings(
     born = np.zeros((*births.shape[:-3], births.shape[-2], window.ages.size))
     for age in range(group + 1):
         born[..., age] = np.trace(births, group - age, axis1=-3, axis2=-1)
-    survival = (window.sex_shares * cohorts.closed.alive_by_sex[..., 0, :]).sum(axis=-2)
+    survival = (window.sex_shares * cohorts.window.closed.alive_by_sex[..., 0, :]).sum(axis=-2)
     count = ranks.counted("siblings", 0, reached.shape[-1] - 1, last_is_open)
     probability = window.labelled(np.diff(-reached, append=0), "siblings")
     result = cohorts.dataset(

@@ -79,6 +79,8 @@ def from_surfaces(
     male_survival: xr.DataArray | None = None,
     male_migration: xr.DataArray | None = None,
     early_share: xr.DataArray | None = None,
+    open_survival: xr.DataArray | float | None = None,
+    male_open_survival: xr.DataArray | float | None = None,
 ) -> xr.Dataset:
     """Build a History from surfaces by period and by age at the end of the period.
 
@@ -97,6 +99,8 @@ def from_surfaces(
         male_migration: as `migration`, which otherwise serves for both sexes.
         early_share: the share of each fertility rate that applies to the women present at the
             start of the period. Without it, every mother is taken to be there at its end.
+        open_survival, male_open_survival: for projections, the share of those in the last group or
+            beyond it who are alive one period later.
     """
     if isinstance(fertility, xr.DataArray) and is_conditional(fertility):
         raise InputError(
@@ -107,6 +111,8 @@ def from_surfaces(
         "survival": survival,
         "fertility": fertility,
         "early_share": early_share,
+        "open_survival": open_survival,
+        "male_open_survival": male_open_survival,
         "births": births,
         "sex_ratio": _default_ratio(assumptions) if sex_ratio is None else sex_ratio,
         "migration": migration,

@@ -30,15 +30,17 @@ DESCRIPTIONS = {
     "rank_shares": "share of each birth rank, by the mother's age at the end of the period",
     "early_share": "share of the fertility rate that applies to the women at the period's start",
     "survival": "female survival ratio into the age group",
+    "open_survival": "female survival ratio into the open group that starts at the oldest age",
     "sex_ratio": "boys born per girl",
     "births": "births by the mother's age at the end of the period",
     "migration": "net female migrants per survivor, by age at the end of the period",
     "male_survival": "male survival ratio into the age group",
+    "male_open_survival": "male survival ratio into the open group that starts at the oldest age",
     "male_migration": "net male migrants per survivor, by age at the end of the period",
 }
 REQUIRED = ("reproduction", "calendar", "survival", "sex_ratio")
 
-_WITHOUT_AGE = {"reproduction", "sex_ratio"}
+_WITHOUT_AGE = {"reproduction", "sex_ratio", "open_survival", "male_open_survival"}
 _BY_COHORT = {"reproduction", "calendar", "fertility", "rank_shares", "early_share"}
 _ZERO_AT_OTHER_AGES = (_BY_COHORT - _WITHOUT_AGE) | {"births", "migration", "male_migration"}
 _SUM_TOLERANCE = 1e-3
@@ -108,6 +110,8 @@ _RULES: dict[str, Callable[[xr.DataArray, str], None]] = {
     "male_survivors": _survivors,
     "survival": _survival_ratios,
     "male_survival": _survival_ratios,
+    "open_survival": _survival_ratios,
+    "male_open_survival": _survival_ratios,
     "fertility": _fertility,
     "reproduction": _reproduction,
     "calendar": _calendar,

@@ -17,6 +17,7 @@ from intergen.history.sexes import of_sex
 
 # A fertility table that does not span these ages has probably been cut short.
 MAIN_FERTILE_AGES = (20, 45)
+IN_PEOPLE = "people"
 
 
 def fertility_series(
@@ -66,11 +67,20 @@ def births_series(
     return _series(per_year, widths, name, step, assumptions)
 
 
+def counts_people(migration: xr.DataArray) -> bool:
+    return "unit" in migration.coords and migration["unit"].item() == IN_PEOPLE
+
+
 def migration_series(
     migration: xr.DataArray, sex: str, step: float | None, oldest_age: float, assumptions: list[str]
 ) -> Series:
     name = source_name(migration, "migration")
     rates = by_period(migration, name)
+    if counts_people(rates):
+        raise InputError(
+            f"{name}: these are numbers of migrants, which only a forward projection takes. "
+            "Give net migrants per person and year, in a column rate."
+        )
     if "sex" in rates.coords and np.any(rates["sex"].values != "total"):
         rates = of_sex(rates, sex, name, assumptions)
     rates = rates.squeeze("sex") if "sex" in rates.dims else rates

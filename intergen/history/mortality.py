@@ -1,5 +1,7 @@
 """From published life tables to survival ratios on the model's grid."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -28,7 +30,7 @@ def mortality_series(
     oldest_age: float,
     assumptions: list[str],
 ) -> Series:
-    """The columns of the life table, along a dimension `column`, at the ages that are needed."""
+    """The columns of the life table, along a dimension `column`, as a series."""
     name = checks.source_name(mortality, "male_mortality" if sex == "male" else "mortality")
     table = by_period(as_columns(mortality), name)
     columns = life_table_columns(of_sex(table, sex, name, assumptions), name)
@@ -36,11 +38,16 @@ def mortality_series(
     require_ages_from_birth(ages, name)
     widths = group_widths(columns, name)
     # lx is known at exact ages, so it is needed at the upper bound of the last group too.
-    needed = max(np.searchsorted(ages, oldest_age) + (next(iter(columns.data_vars)) == "lx"), 2)
-    columns, widths = columns.isel(age=slice(needed)), widths[:needed]
+    needed = max(
+        int(np.searchsorted(ages, oldest_age)) + (next(iter(columns.data_vars)) == "lx"), 2
+    )
+    closed = np.where(np.isfinite(widths), widths, 0)
+    if "cohort" in columns.dims or closed.max() > closed[:needed].max():
+        columns, widths = columns.isel(age=slice(needed)), widths[:needed]
     columns = columns.assign_coords(age_width=("age", widths))
     if "cohort" not in columns.dims:
-        return period_series(columns.to_dataarray("column"), widths, name, step, assumptions)
+        series = period_series(columns.to_dataarray("column"), widths, name, step, assumptions)
+        return replace(series, needed_ages=needed)
 
     # A cohort's nLx at successive ages is its size at the end of successive periods.
     width = float(widths[np.isfinite(widths)].max())
@@ -54,8 +61,11 @@ def mortality_series(
 
 def survival_on_grid(
     series: Series, sex: str, step: float, groups: int, assumptions: list[str]
-) -> xr.DataArray:
-    """Survival ratios by period and age, from a complete `mortality_series`."""
+) -> tuple[xr.DataArray, xr.DataArray]:
+    """Survival ratios by period and age, and into the open group beyond the oldest age.
+
+    The last is T[n] / T[n - 1]. If the table tells nothing of that group, it is the last ratio.
+    """
     given = series.values.to_dataset("column")
     given = given.assign_coords(age_width=("age", series.age_widths), sex=sex)
     if "ratio" in given:
@@ -64,11 +74,19 @@ def survival_on_grid(
         table = life_table(given.assign_attrs(source=series.name))
     survivors = _mean_survivors(table, step, groups, series.name, assumptions)
     checks.require_complete(survivors, series.name)
+    beyond = table["Lx"].sum("age").reset_coords(drop=True) / step - survivors.sum("age")
+    ages, widths = table["age"], table["age_width"]
+    told = table["Lx"].notnull() & (ages + widths > (groups + TOLERANCE) * step)
+    beyond = beyond.clip(min=0).where(told.any("age").variable)
+    survivors = xr.concat([survivors, beyond.expand_dims(age=[groups * step])], "age")
     if series.dated and (years := whole_steps(step, series.period_width)) > 1:
         # The geometric mean of survivors is that of the mean death rates.
         blocks = survivors.coarsen(period=years, coord_func="min")
         survivors = blocks.reduce(np.prod) ** (1 / years)
-    return survival_ratios(survivors)
+    ratios = survival_ratios(survivors)
+    last, beyond = (ratios.isel(age=position, drop=True) for position in (-2, -1))
+    ratios = ratios.isel(age=slice(-1)).assign_coords(age=regular_labels(0, step, groups))
+    return ratios, (beyond / (1 + beyond)).fillna(last)
 
 
 def _mean_survivors(

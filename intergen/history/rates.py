@@ -20,7 +20,7 @@ DEFAULT_OLDEST_AGE = 100
 
 def from_rates(
     fertility: xr.DataArray,
-    mortality: xr.Dataset | xr.DataArray,
+    mortality: xr.Dataset | xr.DataArray | None,
     step: float | None = None,
     *,
     births: xr.DataArray | None = None,
@@ -31,6 +31,7 @@ def from_rates(
     start: float | None = None,
     year: float | None = None,
     backfill: bool = False,
+    hold: bool = False,
     interpolate: bool = False,
 ) -> xr.Dataset:
     """Build a History from published rates, as the readers return them.
@@ -40,7 +41,8 @@ def from_rates(
     Args:
         fertility: births of both sexes per woman and year, in any Lexis shape. It may be by
             `rank`, unconditional or conditional on parity.
-        mortality: female life tables, in any form that `life_table` takes.
+        mortality: female life tables, in any form that `life_table` takes. With None nobody
+            dies, which serves for `infer_survival`.
         step: the width of age groups and periods; by default the finest that the inputs allow.
         births: numbers of births by the mother's age, in any Lexis shape.
         migration: net migrants per person and year, by `sex` or the same for both.
@@ -52,11 +54,14 @@ def from_rates(
             by default the last that all inputs cover.
         backfill: hold each input's first rates for the earlier years that the population of
             `year` needs, or back to `start`.
+        hold: keep each input's last rates up to `year`.
         interpolate: fill gaps inside a series linearly in time.
     """
     _check_options(step=step, oldest_age=oldest_age, start=start, year=year)
     oldest = oldest_age or _default_oldest_age(step or 1)
     assumptions: list[str] = []
+    if mortality is None:
+        mortality = xr.DataArray(np.zeros(201), coords={"age": np.arange(201)}, name="qx")
     series = {
         "fertility": fertility_series(fertility, step, oldest, backfill, assumptions),
         "survival": mortality_series(mortality, "female", step, oldest, assumptions),
@@ -80,7 +85,7 @@ def from_rates(
             f"The oldest age, {number(oldest)}, must be two or more whole steps of {number(step)} "
             f"years. Pass `oldest_age={number(max(_default_oldest_age(step), 2 * step))}`."
         )
-    first, end = choose_dates(list(series.values()), step, oldest, start, year, backfill)
+    first, end = choose_dates(list(series.values()), step, oldest, start, year, backfill, hold)
     latest = max(series.values(), key=lambda one: one.first)
     series = {key: one.between(first, end, interpolate, assumptions) for key, one in series.items()}
     require_no_gaps(list(series.values()))
@@ -102,7 +107,8 @@ def _surfaces(
     for key, one in series.items():
         if key.endswith("survival"):
             sex = "male" if key == "male_survival" else "female"
-            surfaces[key] = survival_on_grid(one, sex, step, groups, assumptions)
+            ratios = survival_on_grid(one, sex, step, groups, assumptions)
+            surfaces[key], surfaces[key.replace("survival", "open_survival")] = ratios
         elif key == "fertility":
             surfaces["early"], surfaces["fertility"] = lexis.along_diagonals(one, step, groups)
         else:

@@ -37,6 +37,7 @@ class Series:
     first: float = -math.inf
     end: float = math.inf
     labels: str = ""
+    needed_ages: int | None = None  # Older groups may have missing values.
 
     @property
     def dated(self) -> bool:
@@ -45,7 +46,7 @@ class Series:
     def between(
         self, start: float, end: float, interpolate: bool, assumptions: list[str]
     ) -> "Series":
-        """The series from `start` to `end`. Years before its first take the first known rates."""
+        """The series from `start` to `end`. Years outside its own take the nearest known rates."""
         if not self.dated:
             return self
         values = self._interpolated(start, end, assumptions) if interpolate else self.values
@@ -56,6 +57,13 @@ class Series:
                 f"{self.name}: the rates of "
                 f"{describe_span(self.first, self.first + self.period_width)} are held for "
                 f"{describe_span(start, self.first)}."
+            )
+        if end > self.end:
+            values = _held_forwards(values, self.values, self.end)
+            assumptions.append(
+                f"{self.name}: the rates of "
+                f"{describe_span(self.end - self.period_width, self.end)} are held for "
+                f"{describe_span(max(start, self.end), end)}."
             )
         return replace(self, values=values, first=start, end=end)
 
@@ -68,7 +76,7 @@ class Series:
 
     def require_every_cell(self) -> None:
         remedy = "Give one, or pass `interpolate=True` to take it from the years around it."
-        missing = self.values.isnull()
+        missing = self.values.isel(age=slice(self.needed_ages)).isnull()
         missing = missing.any([name for name in ("column", "triangle") if name in missing.dims])
         refuse_where(
             missing, missing, self.name, "there is no value", remedy if self.dated else "Give one."
@@ -184,8 +192,16 @@ def _on_periods(values: xr.DataArray, start: float, end: float, width: float) ->
 
 def _held_backwards(values: xr.DataArray, whole: xr.DataArray, first: float) -> xr.DataArray:
     """Before `first`, an unknown rate takes the earliest known one at its age."""
-    earliest = whole.isel(period=whole.notnull().argmax("period")).drop_vars("period")
-    return values.where(values.notnull() | (values["period"] >= first), earliest)
+    return values.where(values.notnull() | (values["period"] >= first), _first_known(whole))
+
+
+def _held_forwards(values: xr.DataArray, whole: xr.DataArray, end: float) -> xr.DataArray:
+    backwards = whole.isel(period=slice(None, None, -1))
+    return values.where(values.notnull() | (values["period"] < end), _first_known(backwards))
+
+
+def _first_known(values: xr.DataArray) -> xr.DataArray:
+    return values.isel(period=values.notnull().argmax("period")).drop_vars("period")
 
 
 def _periods_with_any(mask: xr.DataArray) -> NDArray[np.bool_]:

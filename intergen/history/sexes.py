@@ -5,6 +5,7 @@ from intergen.history.assumptions import assume_aloud
 from intergen.history.checks import Labelled
 
 SEXES = ["female", "male"]
+PEOPLE = {"female": "Women", "male": "Men"}
 
 
 def of_sex(table: Labelled, sex: str, name: str, assumptions: list[str]) -> Labelled:

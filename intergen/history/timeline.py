@@ -37,6 +37,7 @@ def choose_dates(
     start: float | None,
     year: float | None,
     backfill: bool,
+    hold: bool,
 ) -> tuple[float, float]:
     """The first and last date of the history. Periods are counted back from the last."""
     dated = [one for one in series if one.dated]
@@ -48,18 +49,18 @@ def choose_dates(
     width = coarsest.period_width
     last = coarsest.end + whole_steps(shortest.end - coarsest.end, width) * width
     overlap = all(last - step >= one.values["period"].values[0] for one in dated)
-    if not overlap or not all(on_grid(last - one.end, one.period_width) for one in dated):
+    if not (overlap or hold) or not all(on_grid(last - one.end, one.period_width) for one in dated):
         raise InputError(
             f"The files have no whole period of {_years(step)} in common: {_describe(dated)}. "
             "Give them for the same years."
         )
 
     end = last if year is None else year
-    if end > last:
+    if end > last and not hold:
         raise InputError(
             f"{shortest.name}: the rates end in {describe_span(shortest.end - 1, shortest.end)}, "
             f"but the population of {number(end)} needs {describe_span(shortest.end, end)} too. "
-            f"Add the later years, or pass `year={number(last)}`."
+            f"Add the later years, stop in {number(last)}, or pass `hold=True` to keep the last."
         )
     if not on_grid(end - last, width):
         before = last + whole_steps(end - last, width) * width

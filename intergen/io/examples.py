@@ -17,6 +17,8 @@ from intergen.io.readers import read_fertility, read_mortality, read_population
 EXAMPLES = ("dionne", "india", "ranks")
 # The paper gives its table no date. This one only labels the periods.
 DIONNE_YEAR = 1995
+# The last of the UN's dates for India that is an estimate, not a projection.
+CENSUS_YEAR = 2020
 
 
 def load_example(name: str) -> xr.Dataset:

@@ -16,6 +16,7 @@ import xarray as xr
 from intergen.errors import InputError
 from intergen.history.checks import require_choice
 from intergen.history.conditional import PARITY
+from intergen.history.events import IN_PEOPLE
 from intergen.history.grid import Floats, number, shorten
 from intergen.history.lexis import TRIANGLES
 from intergen.history.life_table import MEASURES
@@ -123,13 +124,18 @@ def read_population(
 
 
 def read_migration(path: str | Path, region: str | None = None) -> xr.DataArray:
-    """Net migrants per person and year, from a table `year,age[,sex],rate`."""
+    """Net migrants per person and year, from a table `year,age[,sex],rate`.
+
+    With a column `migrants` in place of `rate`, they are the net numbers of each period, and have
+    the coordinate unit="people".
+    """
     table = read_table(path, region)
-    column = table.first_column(("rate", "value"))
+    column = table.first_column(("rate", "migrants", "value"))
     if column is None:
-        raise _no_column(table, "migration", "rate (net migrants per person and year)")
-    rates = _on_lexis_diagram(table, {None: table.numbers(column)}, counts=False)
-    return rates.rename("migration")
+        raise _no_column(table, "migration", "rate (per person and year) or migrants (net numbers)")
+    counts = column == "migrants"
+    migration = _on_lexis_diagram(table, {None: table.numbers(column)}, counts).rename("migration")
+    return migration.assign_coords(unit=IN_PEOPLE) if counts else migration
 
 
 def read_events(path: str | Path, region: str | None = None) -> xr.DataArray:

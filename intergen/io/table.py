@@ -19,6 +19,7 @@ from intergen.io.text import read_text
 # Headers are matched in lower case, but for `lx` and `Lx`, which differ by case alone.
 _SYNONYMS = {
     "period": "year",
+    "net_migrants": "migrants",
     "x": "age",
     "ardy": "age_reached",
     "code": "region",
@@ -33,7 +34,7 @@ _SYNONYMS = {
 }
 _KNOWN = re.compile(
     r"year|age|age_reached|cohort|region|sex|rank|rate|conditional_rate|value|births|deaths|parity|population|"
-    r"immigrants|emigrants|events|female|male|total|asfr\w*|b\dp?|[mqalLdte](\dp?)?x|exposure"
+    r"migrants|immigrants|emigrants|events|female|male|total|asfr\w*|b\dp?|[mqalLdte](\dp?)?x|exposure"
 )
 _SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces.
 _LINES_ABOVE_HEADER = 50

@@ -31,6 +31,11 @@ class Entries:
     columns: Integers
     values: Floats
 
+    def dense(self, size: int) -> Floats:
+        matrix = np.zeros((*self.values.shape[:-1], size, size))
+        matrix[..., self.rows, self.columns] = self.values
+        return matrix
+
     def select(self, kept: np.ndarray) -> "Entries":
         return Entries(self.rows[kept], self.columns[kept], self.values[..., kept])
 
@@ -58,7 +63,7 @@ def ascendance(window: Window, closure: Weights, view: View, backfill: bool) -> 
         _require_mothers_of_every_period(window, backfill)
         level = _at(window.fertility.sum(axis=-1, keepdims=True), i, 0)
     else:
-        level = _cohort_levels(window)[..., i + a]
+        level = cohort_levels(window)[..., i + a]
     return Entries(i + a, i, divide_or_zero(fertility, level**2 * alive))
 
 
@@ -66,7 +71,7 @@ def general(
     window: Window, closure: Weights, view: View, split_age: float, backfill: bool
 ) -> Entries:
     """The rows of descendance for the ages under `split_age`, and of ascendance for the others."""
-    split = int(np.sum(window.ages < split_age - TOLERANCE * window.step))
+    split = groups_under(window, split_age)
     young, old = descendance(window), ascendance(window, closure, view, backfill)
     _check_split(window, split, split_age)
     young, old = young.select(young.rows < split), old.select(old.rows >= split)
@@ -86,6 +91,10 @@ def rank_shares(window: Window, entries: Entries) -> Floats:
     """The part of each entry that falls to each rank of daughter, by (..., rank, entry)."""
     daughters = np.minimum(entries.rows, entries.columns)
     return _at(window.rank_shares, daughters, np.abs(entries.rows - entries.columns))
+
+
+def groups_under(window: Window, age: float) -> int:
+    return int(np.sum(window.ages < age - TOLERANCE * window.step))
 
 
 def default_split_age(window: Window) -> float:
@@ -109,17 +118,17 @@ def _ascendance_by_births(window: Window) -> Entries:
     return Entries(i + a, i, divide_or_zero(_at(shares, i, a), daughters[..., i + a]))
 
 
-def _cohort_levels(window: Window) -> Floats:
+def cohort_levels(window: Window) -> Floats:
     """R[j]: as given by cohort, or else the period rates that the cohort has met so far."""
     if not window.by_cohort:
         return _sum_by_cohort(window, window.fertility)
     levels = (window.array("reproduction") * window.array("calendar")).sum(axis=-1)
-    return np.asarray(levels[..., window.rows("cohort", np.arange(window.ages.size))])
+    return np.asarray(levels[..., window.rows("cohort", np.arange(window.cohorts))])
 
 
 def _sum_by_cohort(window: Window, surface: Floats) -> Floats:
     """For each cohort j, the sum over a of surface[j - a, a]."""
-    groups = window.ages.size
+    groups = window.cohorts
     total = np.zeros((*surface.shape[:-2], groups))
     for age in window.fertile_groups:
         total[..., age:] += surface[..., : groups - age, age]
@@ -128,7 +137,7 @@ def _sum_by_cohort(window: Window, surface: Floats) -> Floats:
 
 def _daughters_and_ages(window: Window, groups: Integers) -> tuple[Integers, Integers]:
     """Each cohort of daughters with each of these ages of its mothers, if they are in the model."""
-    daughters, which = np.nonzero(np.arange(window.ages.size)[:, None] + groups < window.ages.size)
+    daughters, which = np.nonzero(np.arange(window.cohorts)[:, None] + groups < window.cohorts)
     return daughters, groups[which]
 
 

@@ -16,7 +16,7 @@ from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import assume_aloud, record
 from intergen.history.checks import require_choice
 from intergen.history.dataset import conform
-from intergen.history.grid import describe_labels
+from intergen.history.grid import Floats, Labels, describe_labels
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import Entries, View, Weights
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
@@ -119,6 +119,23 @@ def to_sparse(matrix: xr.DataArray) -> csr_array:
     return csr_array((matrix.values, tuple(index.codes)), shape=index.levshape)
 
 
+def with_index(
+    matrix: xr.DataArray, ages: Labels, entries: Entries, names: tuple[str, str]
+) -> xr.DataArray:
+    index = pd.MultiIndex([ages] * 2, [entries.rows, entries.columns], names=names)
+    return matrix.assign_coords(xr.Coordinates.from_pandas_multiindex(index, "entry"))
+
+
+def from_dense(window: Window, dense: Floats, ages: Labels) -> xr.DataArray:
+    """A matrix by `age` and `source_age`, with the entries that any member of the batch has."""
+    rows, columns = np.nonzero(dense.reshape(-1, *dense.shape[-2:]).any(axis=0))
+    entries = Entries(rows, columns, dense[..., rows, columns])
+    matrix = with_index(
+        window.labelled(entries.values, "entry"), ages, entries, ("age", "source_age")
+    )
+    return matrix.rename("coefficient").assign_attrs(record(window.assumptions))
+
+
 def _window(history: xr.Dataset, year: float | None, backfill: bool, **choices: str) -> Window:
     allowed = {"closure": Weights, "view": View, "basis": Basis}
     for option, choice in choices.items():
@@ -166,7 +183,6 @@ def _matrix(
         )
         by_entry = on_grid["population"].isel(age=xr.Variable("entry", entries.columns))
         matrix = (matrix * by_entry.drop_vars("age")).transpose(..., "entry")
-    index = pd.MultiIndex([window.ages] * 2, [entries.rows, entries.columns], names=names)
-    matrix = matrix.assign_coords(xr.Coordinates.from_pandas_multiindex(index, "entry"))
+    matrix = with_index(matrix, window.ages, entries, names)
     matrix.attrs = record(window.assumptions) | {"basis": basis}
     return matrix.rename("coefficient" if population is None else "persons")

@@ -4,7 +4,9 @@ Each array has the batch axes, then periods counted backwards from the reference
 An axis along which the values are constant has length 1.
 """
 
-from dataclasses import dataclass
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -44,6 +46,11 @@ class Window:
     step: float
     depth: int
     assumptions: list[str]
+    extinct: int = 0  # How many cohorts older than the oldest group the matrices link too.
+
+    @property
+    def cohorts(self) -> int:
+        return self.ages.size + self.extinct
 
     @property
     def name(self) -> str:
@@ -69,14 +76,14 @@ class Window:
     @cached_property
     def alive(self) -> Floats:
         """S[i + a, a]: women who end period i in group a, per girl born in their cohort."""
-        return _cumulate_along_diagonals(self._ratios("survival", "migration"))
+        return _cumulate_along_diagonals(self.ratios("survival", "migration"))
 
     @cached_property
     def alive_by_sex(self) -> Floats:
         """`alive` for girls and for boys, by (..., sex, period, age)."""
         if "male_survival" in self.history:
             migration = "male_migration" if "male_migration" in self.history else "migration"
-            males = _cumulate_along_diagonals(self._ratios("male_survival", migration))
+            males = _cumulate_along_diagonals(self.ratios("male_survival", migration))
         else:
             self.assumptions.append("Boys survive as girls do, since male mortality is not given.")
             males = self.alive
@@ -101,7 +108,7 @@ class Window:
     def exposed_per_survivor(self) -> Floats:
         """The women to whom a period's fertility rate applies, for each one who ends it."""
         early = self.early_share
-        return 1 - early + divide_or_zero(early, self._ratios("survival", "migration"))
+        return 1 - early + divide_or_zero(early, self.ratios("survival", "migration"))
 
     @cached_property
     def lived_fertility(self) -> Floats:
@@ -134,7 +141,7 @@ class Window:
 
     @property
     def oldest_cohort(self) -> float:
-        return self.year - self.ages.size * self.step
+        return self.year - self.cohorts * self.step
 
     @property
     def late_starts(self) -> dict[str, float]:
@@ -148,16 +155,39 @@ class Window:
     def by_cohort(self) -> bool:
         return "cohort" in self.history.dims
 
+    @cached_property
+    def closed(self) -> "Window":
+        """The same rates without migration."""
+        history = self.history.drop_vars(["migration", "male_migration"], errors="ignore")
+        return replace(self, history=history)
+
+    def with_rates(self, fertility: Floats, alive: Floats) -> "Window":
+        """A trial of other values for these two, which is much faster than another History."""
+        trial = copy.copy(self)
+        vars(trial).update(fertility=fertility, alive=alive)
+        return trial
+
+    def with_batch_of(self, other: xr.DataArray, *own: str) -> "Window":
+        """The window with the batch dimensions of an input too, which are not among its `own`."""
+        new: Mapping[Any, Any] = {
+            name: other[name].values
+            for name in other.dims
+            if name not in (*own, *self.history.dims)
+        }
+        ratio = self.history["sex_ratio"].expand_dims(new)
+        return replace(self, history=self.history.assign(sex_ratio=ratio)) if new else self
+
+    def plain(self, values: xr.DataArray, *dimensions: str) -> Floats:
+        """The inverse of `labelled`."""
+        return values.broadcast_like(self.batch).transpose(*self.batch.dims, *dimensions).values
+
     def surface(self, key: str) -> Floats:
         """A variable by (..., period, age). One given by cohort is read along the diagonals."""
-        time = time_dimension(self.history[key])
         values = self.array(key)
-        if time is None:
+        if time_dimension(self.history[key]) is None:
             return values
-        back = np.arange(self.depth)[:, None]
-        ages = np.arange(self.ages.size)
-        rows = self.rows(time, back + ages if time == "cohort" else back)
-        return values[..., rows, ages[: values.shape[-1]]]
+        rows, ages = self.cells(key)
+        return values[..., rows, ages[:, : values.shape[-1]]]
 
     def array(self, key: str) -> Floats:
         """A variable by (..., [rank,] its own periods or cohorts, age)."""
@@ -166,6 +196,13 @@ class Window:
         dimensions = (*self.batch.dims, *rank, time_dimension(variable) or "period", "age")
         absent = [dimension for dimension in dimensions if dimension not in variable.dims]
         return variable.expand_dims(absent).transpose(*dimensions).values
+
+    def cells(self, key: str) -> tuple[Integers, Integers]:
+        """Where `array` keeps each cell of a surface by (period, age)."""
+        time = time_dimension(self.history[key])
+        back, ages = np.ogrid[: self.depth, : self.ages.size]
+        rows = self.rows(time, back + ages if time == "cohort" else back) if time else 0 * back
+        return rows, ages * ("age" in self.history[key].dims)
 
     def rows(self, time: str, back: Integers) -> Integers:
         """Where the history keeps the period or cohort that lies `back` steps before the last."""
@@ -202,7 +239,8 @@ class Window:
     def describe_member(self, member: tuple[int, ...]) -> str:
         return f"{self.name} ({describe_cell(self.batch, member)})" if member else self.name
 
-    def _ratios(self, survival: str, migration: str) -> Floats:
+    def ratios(self, survival: str, migration: str) -> Floats:
+        """The factor by which each cohort changes in each period."""
         ratios = self.surface(survival)
         if migration in self.history:
             ratios = ratios * (1 + self.surface(migration))
@@ -229,9 +267,10 @@ def open_window(history: xr.Dataset, year: float | None, *, whole: bool = False)
                 f"{number(step)}, so it cannot give the population of {number(year)}. "
                 f"Pass a date on which one of them ends, such as `year={number(end)}`."
             )
+    window = Window(history, year, step, depth, assumptions_of(history))
     if whole and times:
-        depth = max(depth, whole_steps(year - min(history[t].values[0] for t in times), step))
-    return Window(history, year, step, depth, assumptions_of(history))
+        return replace(window, depth=max(depth, whole_steps(year - window.first_date, step)))
+    return window
 
 
 def require_lifetime_of_rates(window: Window, backfill: bool) -> None:

@@ -31,7 +31,7 @@ def heat_map(matrix: xr.DataArray) -> Figure:
     oldest = ages[-1] + age_step(ages, "matrix")
     values = np.ma.masked_equal(to_sparse(matrix).toarray(), 0)
 
-    figure, axes = new_figure(_TITLES[rows], matrix, (7, 5.8))
+    figure, axes = new_figure(matrix.attrs.get("title", _TITLES[rows]), matrix, (7, 5.8))
     scale = LogNorm(max(values.min(), values.max() * 1e-5), values.max())
     image = axes.imshow(values, norm=scale, extent=(0, oldest, oldest, 0), interpolation="nearest")
     figure.colorbar(

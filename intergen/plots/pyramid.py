@@ -5,10 +5,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from intergen.history.grid import Floats, age_step
+from intergen.history.sexes import PEOPLE
 from intergen.plots.style import SEX_COLOURS, new_figure, require_one_member
 from intergen.solve.comparison import compare
-
-_PEOPLE = {"female": "Women", "male": "Men"}
 
 
 def pyramid(structure: xr.DataArray, observed: xr.DataArray | None = None) -> Figure:
@@ -20,7 +19,7 @@ def pyramid(structure: xr.DataArray, observed: xr.DataArray | None = None) -> Fi
     ages = structure["age"].values
     edges = np.append(ages, ages[-1] + age_step(ages, "structure"))
     for sex, side in _sides(structure):
-        label = f"{_PEOPLE[sex]}, model" if both_sexes else "Model"
+        label = f"{PEOPLE[sex]}, model" if both_sexes else "Model"
         axes.stairs(
             _per_year(side, edges),
             edges,

@@ -23,6 +23,16 @@ def blank_figure(size: tuple[float, float]) -> Figure:
     return Figure(figsize=size, dpi=130, layout="constrained")
 
 
+def panels(size: tuple[float, float], *titles: str) -> tuple[Figure, list[Axes]]:
+    """Side by side, one for each title."""
+    figure = blank_figure(size)
+    row = list(figure.subplots(1, len(titles), squeeze=False)[0])
+    for axes, title in zip(row, titles, strict=True):
+        axes.set_title(title, loc="left")
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, row
+
+
 def new_figure(title: str, shown: xr.DataArray, size: tuple[float, float]) -> tuple[Figure, Axes]:
     """A figure whose title ends with the date of what is shown."""
     if "year" in shown.coords:

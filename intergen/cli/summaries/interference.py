@@ -1,12 +1,10 @@
 """The readable summary of `intergen interference`."""
 
-import math
-
 import numpy as np
 import xarray as xr
 
 from intergen.cli.estimates import Estimates
-from intergen.cli.summaries.page import Columns, Page, cells
+from intergen.cli.summaries.page import Columns, Page, cells, thinned
 from intergen.history.grid import number
 from intergen.history.ranks import is_open, written
 
@@ -25,16 +23,14 @@ def print_summary(found: Estimates) -> None:
     batch = [
         name for name in result["population"].dims if name not in (found.clock, *found.phenomena)
     ]
-    first = dict.fromkeys(batch, 0)
-    if batch:
-        member = ", ".join(f"{name} {result[name].values[0]}" for name in batch)
-        page.line(f"This is {member}; --out has the others.")
-    every = math.ceil(result.sizes[found.clock] / MOST_AGES)
-    columns = _series(found, result.isel(first).isel({found.clock: slice(None, None, every)}))
-    cut = every > 1 or len(columns) > MOST_SERIES + 1
+    shown = thinned(page.first_member(result, batch), found.clock, MOST_AGES)
+    columns = _series(found, shown)
+    cut = shown.sizes[found.clock] < result.sizes[found.clock] or len(columns) > MOST_SERIES + 1
     page.table(dict([*columns.items()][: MOST_SERIES + 1]), "--out has them all." if cut else None)
     if found.tests is not None:
-        page.paragraphs(_tests(found.tests.isel(first).sel(event=found.phenomena)))
+        page.paragraphs(
+            _tests(found.tests.isel(dict.fromkeys(batch, 0)).sel(event=found.phenomena))
+        )
     page.assumptions(result)
 
 

@@ -1,7 +1,8 @@
 """Titles, tables and paragraphs on the terminal."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from itertools import count
 
 import xarray as xr
 from rich import box
@@ -50,6 +51,13 @@ class Page:
         }
         self.table(columns, f"{min(len(rows), MOST_ROWS)} of {len(rows)}; --out has them all.")
 
+    def first_member(self, result: xr.Dataset, batch: Iterable[Hashable]) -> xr.Dataset:
+        first = dict.fromkeys(batch, 0)
+        if first:
+            member = ", ".join(f"{name} {result[name].values[0]}" for name in first)
+            self.line(f"This is {member}; --out has the others.")
+        return result.isel(first)
+
     def assumptions(self, result: xr.Dataset) -> None:
         for assumption in assumptions_of(result):
             self._console.print(f"Assumed: {assumption}", soft_wrap=True)
@@ -58,6 +66,19 @@ class Page:
 def cells(values: Iterable[float], form: str) -> list[str]:
     """A missing value is a dot."""
     return ["." if math.isnan(value) else format(float(value), form) for value in values]
+
+
+def thinned(result: xr.Dataset, dimension: str, most: int = MOST_ROWS) -> xr.Dataset:
+    """Every first, second, fifth, tenth, ... label, and the last, so as to make a short table."""
+    size = result.sizes[dimension]
+    every = next(
+        k * 10**power for power in count() for k in (1, 2, 5) if size <= most * k * 10**power
+    )
+    return result.isel({dimension: sorted({*range(0, size, every), size - 1})})
+
+
+def labels(values: xr.DataArray) -> list[str]:
+    return [number(label) for label in values.values]
 
 
 def date_of(result: xr.Dataset) -> str:

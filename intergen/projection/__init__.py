@@ -1,0 +1,1 @@
+"""Projection forwards and backwards, and stable populations."""

@@ -1,0 +1,179 @@
+"""Back-projection: inverse survival for the living, and ascendance for the cohorts now gone."""
+
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+import xarray as xr
+
+from intergen.errors import InputError
+from intergen.history.arithmetic import divide_or_zero
+from intergen.history.assumptions import record
+from intergen.history.checks import require_choice
+from intergen.history.grid import Floats, number, regular_labels
+from intergen.history.sexes import SEXES
+from intergen.matrices import coefficients
+from intergen.matrices.coefficients import NEGLIGIBLE_LOSS, View, Weights
+from intergen.matrices.labelled import from_dense
+from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
+from intergen.projection.span import date_of, starting_people, window_between
+
+
+def backproject(
+    history: xr.Dataset,
+    population: xr.DataArray,
+    year: float | None,
+    to: float,
+    closure: Weights | None = None,
+    view: View = "period",
+    *,
+    survivors_only: bool = False,
+    backfill: bool = False,
+) -> xr.Dataset:
+    """Carry a population back from `year` to the date `to`.
+
+    A cohort that is counted by itself comes from inverse survival. One that has died out, is in the
+    open group or is missing comes from its daughters, and its men from its women.
+
+    Args:
+        population, year: as in `project`.
+        closure, view: how births are shared among mothers, as in `reconstruct`; by default by the
+            "births" of the History if it has them, and else by its "calendar".
+        survivors_only: leave the other cohorts missing. This needs no rates from before `to`.
+        backfill: hold the first rates for the years before the history starts.
+
+    Returns:
+        A Dataset of `population` and its `source` (year, sex, age): "census", "survival" or
+        "ascendance"; and by `period`, of `births` of both sexes, their `births_source`, and
+        `mothers_generation`: births over total fertility, Calot's mean size of their cohorts.
+    """
+    year = date_of(population, year)
+    window, steps, closure = _window(history, year, to, closure, view, survivors_only, backfill)
+    window, census = starting_people(window, population, year)
+    sexes, groups = census.groups.sizes["sex"], window.ages.size
+    alive = window.alive_by_sex if sexes > 1 else window.alive[..., None, :, :]
+    alive = np.broadcast_to(alive, (*window.batch.shape, sexes, window.depth, groups))
+
+    counted = window.plain(census.groups, "sex", "age")
+    present = ~np.isnan(counted) & (alive[..., 0, :] > 0)
+    pad = [(0, 0)] * (present.ndim - 1) + [(0, steps)]
+    born = np.pad(np.where(present, divide_or_zero(counted, alive[..., 0, :]), 0), pad)
+    present = np.pad(present, pad)
+    boys = np.broadcast_to(window.surface("sex_ratio")[..., 0], born[..., 0, :].shape)
+    if survivors_only:
+        born[~present] = np.nan
+    else:
+        girls = _trace(window, closure, view, backfill, present[..., 0, :], born[..., 0, :, None])[
+            ..., 0
+        ]
+        born = np.where(present, born, np.stack([girls, girls * boys][:sexes], axis=-2))
+
+    back = np.arange(steps, -1, -1)[:, None]
+    cohort = back + np.arange(groups)
+    people = born[..., cohort] * alive[..., back, np.arange(groups)]
+    other = "unknown" if survivors_only else "ascendance"
+    source = np.where(present[..., cohort], "survival", other).astype(object)
+    people[..., -1, :] = np.where(np.isnan(counted), people[..., -1, :], counted)
+    source[..., -1, :] = np.where(np.isnan(counted), other, "census")
+
+    periods = steps if survivors_only else window.cohorts
+    births = born.sum(axis=-2) if sexes > 1 else born[..., 0, :] * (1 + boys)
+    generation = births / np.where(
+        (total := window.lived_fertility.sum(axis=-1)) > 0, total, np.nan
+    )
+    by_period = {
+        "births": births,
+        "births_source": np.where(present.all(axis=-2), "survival", other).astype(object),
+        "mothers_generation": generation,
+    }
+    batch = window.batch.dims
+    result = xr.Dataset(
+        {
+            "population": ((*batch, "year", "sex", "age"), people.swapaxes(-3, -2)),
+            "source": ((*batch, "year", "sex", "age"), source.swapaxes(-3, -2)),
+            **{k: ((*batch, "period"), v[..., periods - 1 :: -1]) for k, v in by_period.items()},
+        },
+        {
+            "year": regular_labels(to, window.step, steps + 1),
+            "period": regular_labels(year - periods * window.step, window.step, periods),
+            "sex": SEXES[:sexes],
+            "age": window.ages,
+        },
+        {"closure": closure, "view": view} | record(window.assumptions),
+    )
+    return result.assign_coords(
+        {**window.batch.coords, "age_width": ("age", np.full(groups, window.step))}
+    )
+
+
+def backprojection_matrix(
+    history: xr.Dataset,
+    year: float | None,
+    to: float,
+    closure: Weights | None = None,
+    view: View = "period",
+    *,
+    open_age: float | None = None,
+    backfill: bool = False,
+) -> xr.DataArray:
+    """The matrix that turns the women of `year`, by `source_age`, into those of `to`, by `age`.
+
+    The groups from `open_age` on are not used. The other arguments are those of `backproject`.
+    """
+    year = open_window(history, None).year if year is None else year
+    window, steps, closure = _window(history, year, to, closure, view, False, backfill)
+    groups = window.ages.size
+    alive = np.broadcast_to(window.alive, (*window.batch.shape, window.depth, groups))
+    present = (alive[..., 0, :] > 0) & (window.ages < (np.inf if open_age is None else open_age))
+    born = (
+        np.eye(window.cohorts, groups)
+        * divide_or_zero(present.astype(float), alive[..., 0, :])[..., None, :]
+    )
+    born = _trace(window, closure, view, backfill, np.asarray(born.any(axis=-1)), born)
+    matrix = from_dense(window, born[..., steps:, :] * alive[..., steps, :, None], window.ages)
+    return matrix.assign_attrs(title="Back-projection matrix", closure=closure, view=view, to=to)
+
+
+def _window(
+    history: xr.Dataset,
+    year: float,
+    to: float,
+    closure: Weights | None,
+    view: View,
+    survivors_only: bool,
+    backfill: bool,
+) -> tuple[Window, int, Weights]:
+    window = window_between(history, to, year, backfill=backfill)
+    closure = closure or ("births" if "births" in window.history else "calendar")
+    require_choice("closure", closure, get_args(Weights))
+    require_choice("view", view, get_args(View))
+    if not survivors_only:
+        try:
+            require_lifetime_of_rates(replace(window, year=to), backfill)
+        except InputError as error:
+            raise InputError(f"{error} Or pass `survivors_only=True`.") from None
+    steps = window.depth
+    return replace(window, depth=steps + window.ages.size, extinct=steps), steps, closure
+
+
+def _trace(
+    window: Window, closure: Weights, view: View, backfill: bool, known: np.ndarray, born: Floats
+) -> Floats:
+    """Fill in N[j] = sum_i A[j, i] N[i] where it is not `known`. N is by (..., cohort, column)."""
+    entries = coefficients.ascendance(window, closure, view, backfill)
+    calendar = divide_or_zero(window.fertility, window.fertility.sum(axis=-1, keepdims=True))
+    born = born.copy()
+    for cohort in np.flatnonzero(~known.reshape(-1, window.cohorts).all(axis=0)):
+        own = entries.select(entries.rows == cohort)
+        unfinished = calendar[..., 0, cohort + 1 :].sum(axis=-1).max() > NEGLIGIBLE_LOSS
+        if not own.values.any(axis=-1).all() or (unfinished and closure == "calendar"):
+            raise InputError(
+                f"{window.name}: the women aged {number(cohort * window.step)} are not counted, "
+                "and have not had the daughters from whom to trace them. Give their number, or "
+                "pass `survivors_only=True`."
+            )
+        traced = (own.values[..., None, :] @ born[..., own.columns, :])[..., 0, :]
+        # With a long step, a cohort is among its own daughters.
+        traced = traced / (1 - own.values @ (own.columns == cohort))[..., None]
+        born[..., cohort, :] = np.where(known[..., cohort, None], born[..., cohort, :], traced)
+    return born

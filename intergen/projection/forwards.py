@@ -1,0 +1,161 @@
+"""Cohort-component projection."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from intergen.errors import InputError
+from intergen.history import ranks
+from intergen.history.arithmetic import divide_or_zero
+from intergen.history.assumptions import record
+from intergen.history.checks import ROUNDING
+from intergen.history.grid import Floats, describe_span, number, regular_labels
+from intergen.history.sexes import SEXES
+from intergen.matrices.coefficients import groups_under
+from intergen.matrices.window import Window, open_window
+from intergen.projection.migrants import children_brought, migrants_on_grid
+from intergen.projection.parity import projected_parity
+from intergen.projection.span import date_of, starting_people, window_between
+from intergen.projection.steps import Components, aged
+
+DEPENDENT_UNTIL = 15
+
+
+def project(
+    history: xr.Dataset,
+    population: xr.DataArray,
+    year: float | None = None,
+    to: float | None = None,
+    *,
+    migrants: xr.DataArray | None = None,
+    children_with_mothers: bool = False,
+    hold: bool = False,
+    backfill: bool = False,
+) -> xr.Dataset:
+    """Carry a population forwards through the History's rates, one step at a time.
+
+    Args:
+        population: by `age`, and by `year`, `sex` and `parity` if it has them. Its last group is
+            open unless it is marked closed. Men are projected if the History has male survival.
+        year, to: the first and last dates; by default the population's last, and the History's end.
+        migrants: net numbers by `age`, `period` and `sex`, beside any rates in the History. Half
+            come at the start of each step and half at its end, in the age group given.
+        children_with_mothers: under age 15, migration is that of the migrant women's children.
+        hold: keep the last rates and migrants for the years beyond them.
+        backfill: hold the first rates for the years before them.
+
+    Returns:
+        A Dataset of `population` (year, sex, age), whose last group is open; `births` of both sexes
+        (period); `deaths` and `net_migrants` (period, sex); and, if the rates have ranks,
+        `parity_share` (year, age, parity).
+    """
+    year = date_of(population, year)
+    if to is None and not (at_end := open_window(history, None)).dated:
+        raise InputError("The rates are constant, so the projection has no end. Pass `to=`.")
+    window = window_between(
+        history, year, at_end.year if to is None else to, backfill=backfill, hold=hold
+    )
+    window, census = starting_people(window, population, year)
+    census.require_complete()
+    sexes, steps = SEXES[: census.groups.sizes["sex"]], window.depth
+    start = np.append(
+        window.plain(census.groups, "sex", "age")[..., : census.open_from],
+        window.plain(census.rest.fillna(0), "sex")[..., None],
+        axis=-1,
+    )
+    counts = np.zeros((len(sexes), steps, start.shape[-1]))
+    if migrants is not None:
+        wider, counts = migrants_on_grid(window, migrants, sexes, start.shape[-1], hold)
+        # A batch that only the migrants have must reach the population too.
+        if wider.batch.dims != window.batch.dims:
+            options = {
+                "children_with_mothers": children_with_mothers,
+                "hold": hold,
+                "backfill": backfill,
+            }
+            return project(
+                wider.history, population, year, window.year, migrants=migrants, **options
+            )
+    components = Components.of(window, census.open_from, len(sexes))
+    window = replace(window, depth=steps + window.ages.size + 1)
+    dependants = (
+        min(groups_under(window, DEPENDENT_UNTIL), census.open_from) * children_with_mothers
+    )
+    if dependants and window.dated and year - DEPENDENT_UNTIL < window.first_date:
+        window.assumptions.append("The first rates stand for the earlier births of migrant women.")
+
+    dates, flows = [start], []
+    for period in reversed(range(steps)):
+        people, *events = _step(
+            window, components, period, dates[-1], counts[..., period, :], dependants
+        )
+        dates.append(people)
+        flows.append(events)
+    births, deaths = (np.stack(values, window.batch.ndim) for values in zip(*flows, strict=True))
+    people = np.stack(dates, axis=-3)
+    newborn = births[..., None] * components.sex_shares[..., ::-1].mT
+    net_migrants = np.diff(people.sum(axis=-1), axis=-2) - newborn + deaths
+
+    batch, years = window.batch.dims, regular_labels(year, window.step, steps + 1)
+    widths = np.append(np.full(census.open_from, window.step), np.inf)
+    result = xr.Dataset(
+        {
+            "population": ((*batch, "year", "sex", "age"), people),
+            "births": ((*batch, "period"), births),
+            "deaths": ((*batch, "period", "sex"), deaths),
+            "net_migrants": ((*batch, "period", "sex"), net_migrants),
+        },
+        {"year": years, "period": years[:-1], "sex": sexes, "age": components.ages},
+    ).assign_coords({**window.batch.coords, "age_width": ("age", widths)})
+    if "rank" in window.history.dims and window.history.sizes["rank"] > ranks.is_open(
+        window.history
+    ):
+        shares = projected_parity(window, population, people[..., 0, :], backfill)
+        result["parity_share"] = ((*batch, "year", "age", "parity"), shares)
+        result["parity"] = ranks.counted(
+            "parity", 0, shares.shape[-1] - 1, ranks.is_open(window.history)
+        )
+    return result.assign_attrs(record(window.assumptions))
+
+
+def _step(
+    window: Window, rates: Components, period: int, start: Floats, migrants: Floats, dependants: int
+) -> tuple[Floats, Floats, Floats]:
+    """The people at the end of a period, its births, and its deaths by sex."""
+    survival = rates.survival[..., period, :]
+    on_their_own = np.arange(start.shape[-1]) >= dependants
+    growth = 1 + rates.migration[..., period, :] * on_their_own
+    at_start = migrants / 2 * (np.arange(start.shape[-1]) + 1 >= dependants)
+    cohorts = aged(_not_negative(window, period, start + at_start, start))
+    survivors = cohorts * survival * growth
+    end = survivors + migrants / 2 * on_their_own
+
+    mothers = cohorts[..., 0, :]
+    if dependants:
+        # The children born before their mothers came count among the period's births.
+        mothers = np.where(
+            survival[..., 0, :] > 0, divide_or_zero(end, survival)[..., 0, :], mothers
+        )
+        women = (end - aged(start) * survival)[..., 0, :]
+        brought = children_brought(window, period, women, dependants)
+        end[..., 1:dependants] += brought[..., : start.shape[-2], 1:]
+    kept = (survival * growth)[..., 0]
+    births = rates.births(period, mothers, end[..., 0, :], kept[..., 0])
+    cohorts[..., 0] = births[..., None] * rates.sex_shares[..., period]
+    end[..., 0] += cohorts[..., 0] * kept
+    end = _not_negative(window, period, end, np.maximum(survivors, cohorts))
+    return end, births, np.vecdot(cohorts, 1 - survival)
+
+
+def _not_negative(window: Window, period: int, people: Floats, scale: Floats) -> Floats:
+    for *member, sex, group in np.argwhere(people < -ROUNDING * scale)[:1]:
+        when = describe_span(
+            window.year - (period + 1) * window.step, window.year - period * window.step
+        )
+        raise InputError(
+            f"{window.describe_member(tuple(member)).replace(window.name, 'migrants')}: there are "
+            f"more {SEXES[sex]} emigrants than people at age {number(group * window.step)} in "
+            f"{when}, by {-people[*member, sex, group]:.6g}. Lower their number, or give rates."
+        )
+    return np.maximum(people, 0)
