@@ -1,5 +1,6 @@
 """Tables of one phenomenon in its pure state, and life tables with a cause of death taken out."""
 
+import math
 from typing import Literal, get_args
 
 import numpy as np
@@ -87,7 +88,7 @@ def delete_cause(table: xr.Dataset, share: xr.DataArray, method: Deletion = "chi
         ax = n + kept * per(q, 1 - spared) * (lived - n)
     else:
         hazard = kept * q / (n - (n - lived) * q)
-        spared = (np.e ** (-n * hazard)).where(closed, 0)
+        spared = (math.e ** (-n * hazard)).where(closed, 0)
         ax = per(xr.ones_like(q), hazard) - n * per(spared, 1 - spared)
     lx = alive.isel(age=0, drop=True) * spared.shift(age=1, fill_value=1).cumprod("age")
     dx = lx * (1 - spared)

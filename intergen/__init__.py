@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from intergen.families.siblings import younger_siblings
     from intergen.families.spacing import SpacingCurve
     from intergen.families.structure import family_structure
+    from intergen.families.uncertainty import uncertainty
     from intergen.history.bridge import from_counts
     from intergen.history.conditional import to_conditional, to_unconditional
     from intergen.history.constructors import from_reproduction, from_surfaces
+    from intergen.history.draws import Errors, draw_histories
     from intergen.history.life_table import life_table
     from intergen.history.rates import from_rates
     from intergen.history.transition import from_transition, model_calendar
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
     from intergen.solve.reconstruction import reconstruct
 
 __all__ = [
+    "Errors",
     "InputError",
     "ModelWarning",
     "SpacingCurve",
@@ -59,6 +62,7 @@ __all__ = [
     "birth_intervals",
     "compare",
     "descendance_matrix",
+    "draw_histories",
     "example_counts",
     "example_population",
     "family_structure",
@@ -95,6 +99,7 @@ __all__ = [
     "to_dense",
     "to_sparse",
     "to_unconditional",
+    "uncertainty",
     "younger_siblings",
 ]
 
@@ -104,6 +109,7 @@ _MODULES = (
     "history.life_table",
     "history.rates",
     "history.transition",
+    "history.draws",
     "io.readers",
     "io.records",
     "io.counts",
@@ -117,6 +123,7 @@ _MODULES = (
     "families.spacing",
     "families.intervals",
     "families.siblings",
+    "families.uncertainty",
     "projection.forwards",
     "projection.backwards",
     "projection.stable",

@@ -124,3 +124,49 @@ def slow_matrices(daughters, survival, view):
                 descendance[i, j] = alive(i, i) * rate(i, a) * alive(j, a) / alive(j, j)
                 ascendance[j, i] = alive(j, j) * share / (level * alive(j, a) * alive(i, i))
     return descendance, ascendance
+
+
+def slow_solution(history, closure, view, split):
+    """Root, shares and left vector of a History without a batch, at the end of its rates."""
+    n = history.sizes["age"]
+
+    def value(key, i, a):
+        """In the i-th period before the date, for the cohort that ends it in group a."""
+        variable = history[key]
+        back = i + a if "cohort" in variable.dims else i
+        cell = (-1 - back,) * ("cohort" in variable.dims or "period" in variable.dims)
+        return arrays[key][(*cell, *(a,) * ("age" in variable.dims))]
+
+    def rate(i, a):
+        return value("reproduction", i, a) * value("calendar", i, a)
+
+    def alive(j, a):
+        steps = [(j - b, b) for b in range(a + 1)]
+        return np.prod([value("survival", *at) * (1 + value("migration", *at)) for at in steps])
+
+    arrays = {key: history[key].values for key in history}
+    matrix = np.zeros((n, n))
+    for i in range(n):
+        for j in range(i, n):
+            a = j - i
+            if i < split:
+                matrix[i, j] += alive(i, i) * rate(i, a) * alive(j, a) / alive(j, j)
+            if j < split or rate(i, a) == 0:
+                continue
+            if closure == "births":
+                share = value("births", i, a) / sum(value("births", i, b) for b in range(n))
+                entry = share / sum(rate(j - b, b) * alive(j, b) for b in range(j + 1))
+            else:
+                lived = range(n) if "cohort" in history.dims else range(j + 1)
+                cells = (
+                    [(i, b) for b in range(n)] if view == "period" else [(j - b, b) for b in lived]
+                )
+                entry = rate(i, a) / sum(rate(*at) for at in cells) ** 2 / alive(j, a)
+            matrix[j, i] += alive(j, j) * entry / alive(i, i)
+
+    def dominant(matrix):
+        roots, vectors = np.linalg.eig(matrix)
+        vector = vectors[:, roots.real.argmax()].real
+        return roots.real.max(), vector / vector.sum()
+
+    return *dominant(matrix), dominant(matrix.T)[1]

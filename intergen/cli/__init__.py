@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from intergen.cli.backproject import backproject
+from intergen.cli.bench import bench
 from intergen.cli.families import families
 from intergen.cli.infer import infer
 from intergen.cli.interference import interference
@@ -66,5 +67,6 @@ for command in (
     sensitivity,
     transition,
     interference,
+    bench,
 ):
     main.add_command(command)

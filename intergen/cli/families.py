@@ -7,6 +7,7 @@ import click
 
 from intergen.cli.options import (
     curve_options,
+    draw_options,
     file_option,
     input_options,
     output_options,
@@ -42,6 +43,7 @@ def _factor(_: click.Context, __: click.Parameter, text: str | None) -> float | 
     help="For the dependency between generations.  [default: 15 65]",
 )
 @curve_options
+@draw_options
 @output_options
 def families(
     year: float | None,
@@ -58,7 +60,7 @@ def families(
     as_json: bool,
     out: Path | None,
     plot: Path | None,
-    **input_values: Any,
+    **values: Any,
 ) -> None:
     """Give women by age and parity, their children and their kin, from fertility by birth rank.
 
@@ -66,7 +68,9 @@ def families(
     Example:
       intergen families --example ranks --first-born-age 15 --plot parity.png
     """
+    from intergen.cli.batches import progress_bar
     from intergen.cli.curves import chosen_curve
+    from intergen.cli.draws import Draws
     from intergen.cli.inputs import Inputs
     from intergen.cli.outputs import Outputs, batch_labels, content_of, drawing
     from intergen.cli.summaries.families import print_summary
@@ -76,7 +80,8 @@ def families(
     from intergen.history.assumptions import merged
     from intergen.history.ranks import written
 
-    inputs, outputs = Inputs(**input_values), Outputs(as_json, out, plot)
+    draws = Draws.taken_from(values)
+    inputs, outputs = Inputs(**values), Outputs(as_json, out, plot)
     outputs.check([*inputs.files, population, histories])
     if (curve or histories) and first_born_age is None:
         raise InputError("Only younger siblings depend on the curve. Add --first-born-age AGE.")
@@ -98,10 +103,18 @@ def families(
         spacing = chosen_curve(curve, histories, inputs.region)
         siblings = younger_siblings(history, first_born_age, curve=spacing, **shared)
         parts.append(siblings.rename(_SIBLING_NAMES))
+    if draws.count and open_rank_factor:
+        raise InputError("The draws keep an open last rank as it is. Leave out --open-rank-factor.")
+    with progress_bar() as progress:
+        if (band := draws.intervals(history, shared, inputs.backfill, progress)) is not None:
+            names = {f"parity_share_{bound}": f"share_{bound}" for bound in ("lower", "upper")}
+            parts.append(band[list(names)].rename(names))
     result = merged(parts)
     outputs.deliver(
         result,
-        columns=result[["share"]].assign_coords(parity=written(result, "parity")),
+        columns=result[
+            [key for key in ("share", "share_lower", "share_upper") if key in result]
+        ].assign_coords(parity=written(result, "parity")),
         figure=drawing("parity_pyramid", result["women"]),
         content={"year": None}
         | content_of(result.drop_dims("mother_age"))

@@ -14,6 +14,7 @@ from intergen.io import readers
 from intergen.io.examples import example_population, load_example
 from intergen.io.netcdf import load_history
 
+EVERY_REGION = "all"
 _FOR_RATES_ONLY = (
     "male_mortality",
     "births",
@@ -42,6 +43,7 @@ class Inputs:
     backfill: bool = False
     hold: bool = False
     interpolate: bool = False
+    chunks: int | None = None
 
     @property
     def files(self) -> list[Path]:
@@ -75,7 +77,11 @@ class Inputs:
                     f"`{name}=` shapes a History as it is built from --fertility and --mortality. "
                     "Leave it out with --example or --history."
                 )
-        history = load_history(self.history) if self.history else load_example(str(self.example))
+        history = (
+            load_history(self.history, self.chunks)
+            if self.history
+            else load_example(str(self.example))
+        )
         step = age_step(history["age"].values, "history")
         if self.step is not None and number(self.step) != number(step):
             raise InputError(
@@ -130,7 +136,7 @@ class Inputs:
         return from_rates(**given | arguments, migration=self.moves, year=year)
 
     def _of_region(self, history: xr.Dataset) -> xr.Dataset:
-        if self.region is None or "region" not in history.dims:
+        if self.region in (None, EVERY_REGION) or "region" not in history.dims:
             return history
         regions = [str(region) for region in history["region"].values]
         if self.region not in regions:

@@ -93,6 +93,31 @@ matrix_options = _together(
     year_option("the end of the rates"), closure_options("calendar", "births"), split_option
 )
 
+draw_options = _together(
+    click.option(
+        "--draws",
+        type=click.IntRange(2),
+        metavar="N",
+        help="Give intervals, from N random histories.",
+    ),
+    click.option("--seed", type=click.IntRange(0), help="Of the draws.  [default: 0]"),
+    click.option(
+        "--errors",
+        type=float,
+        nargs=2,
+        metavar="FERTILITY MORTALITY",
+        help="Their relative standard deviations.  [default: 0.05 0.1]",
+    ),
+    click.option(
+        "--correlations",
+        type=float,
+        nargs=2,
+        metavar="TIME AGE",
+        help="Of errors one year apart.  [default: 0.95 0.95]",
+    ),
+    click.option("--confidence", type=float, help="The level of the intervals.  [default: 0.95]"),
+)
+
 curve_options = _together(
     click.option(
         "--curve",

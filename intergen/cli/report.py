@@ -4,18 +4,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 import xarray as xr
 
+from intergen.cli.draws import Draws
 from intergen.cli.inputs import Inputs
 from intergen.cli.outputs import batch_labels
 from intergen.errors import InputError
-from intergen.history.assumptions import assumptions_of, record
+from intergen.history.assumptions import assumptions_of, merged, record
+from intergen.history.blocks import Progress
 from intergen.history.sexes import SEXES
-from intergen.matrices.coefficients import View
 from intergen.matrices.labelled import general_matrix
 from intergen.matrices.window import open_window, require_lifetime_of_rates
 from intergen.solve.comparison import compare
-from intergen.solve.reconstruction import Closure, reconstruct
+from intergen.solve.reconstruction import reconstruct
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Report:
-    history: xr.Dataset
+    history: xr.Dataset | None  # None for regions that each have their own.
     result: xr.Dataset
     observed: xr.DataArray | None
     comparison: xr.Dataset | None
@@ -34,18 +36,20 @@ class Report:
         cls,
         inputs: Inputs,
         observed_path: Path | None,
-        year: float | None,
-        closure: Closure,
-        view: View,
-        split_age: float | None,
-        total: float | None,
+        options: dict[str, Any],
+        draws: Draws,
+        progress: Progress | None = None,
     ) -> "Report":
+        """`options` are those of `reconstruct`."""
+        year, closure = options["year"], options["closure"]
         history = inputs.load(year)
         if closure == "renewal":  # On the command line, no closure holds rates without being asked.
             require_lifetime_of_rates(open_window(history, year), inputs.backfill)
         result = reconstruct(
-            history, year, closure, view, split_age=split_age, total=total, backfill=inputs.backfill
+            history, **options, left=True, backfill=inputs.backfill, progress=progress
         )
+        if (band := draws.intervals(history, options, inputs.backfill, progress)) is not None:
+            result = merged([result, band[[key for key in band if "parity" not in str(key)]]])
         distances = {}
         if closure == "calendar":
             renewal = reconstruct(history, year, "renewal", backfill=inputs.backfill)
@@ -58,6 +62,29 @@ class Report:
                 distances["dissimilarity_both_sexes"] = compare(result["share_by_sex"], observed)
         points = {key: between["dissimilarity"] for key, between in distances.items()}
         return cls(history, result, observed, comparison, points)
+
+    @classmethod
+    def of_regions(cls, reports: dict[str, "Report"], left_out: list[str]) -> "Report":
+        """As one batch, in which each region keeps its own date."""
+        results = [
+            report.dataset().drop_vars("cohort", errors="ignore") for report in reports.values()
+        ]
+        if len({result["age"].values.tobytes() for result in results}) > 1:
+            raise InputError("The regions have different age groups. Pass one --step for all.")
+        dated = ["year"] if all("year" in result.coords for result in results) else "minimal"
+        whole = xr.concat(
+            results,
+            pd.Index(reports, name="region"),
+            data_vars="all",
+            coords=dated,
+            compat="override",
+            join="exact",
+        )
+        whole.attrs |= record(
+            [*(line for one in results for line in assumptions_of(one)), *left_out]
+        )
+        keys = list(next(iter(reports.values())).distances)
+        return cls(None, whole.drop_vars(keys), None, None, {key: whole[key] for key in keys})
 
     @property
     def year(self) -> float | None:
@@ -80,12 +107,16 @@ class Report:
                 }
             elif key in self.result:
                 columns[name] = self.result[key]
-        return xr.Dataset(columns)
+        columns |= {
+            key: self.result[key] for key in ("share_lower", "share_upper") if key in self.result
+        }
+        if self.year is None and "year" in self.result.coords:
+            columns["year"] = self.result["year"]
+        return xr.Dataset({key: values.reset_coords(drop=True) for key, values in columns.items()})
 
     def as_json(self) -> dict[str, Any]:
         result = self.result
         return {
-            "year": self.year,
             "closure": result.attrs["closure"],
             "view": result.attrs["view"],
             "root": result.get("root"),
@@ -94,13 +125,21 @@ class Report:
             **self.distances,
             "age": result["age"],
             **{str(key): column for key, column in self.columns().items()},
+            "year": result.coords.get("year"),
             "left": result.get("left"),
+            **{key: result[key] for key in ("root_lower", "root_upper") if key in result},
+            "solver": result.attrs.get("solver"),
             **batch_labels(result["residual"]),
         }
 
     def pyramid(self) -> "Figure":
-        from intergen.plots import pyramid
+        from intergen.plots import pyramid, pyramids
 
+        if len(self.batch) == 1:
+            return pyramids(self.result["share"])
+        if "share_lower" in self.result:
+            band = (self.result["share_lower"], self.result["share_upper"])
+            return pyramid(self.result["share"], self.observed, band)
         comparable = self.observed is None or "dissimilarity_both_sexes" in self.distances
         key = "share_by_sex" if comparable and "sex" in self.result.dims else "share"
         return pyramid(self.result[key], self.observed)
@@ -109,10 +148,10 @@ class Report:
         from intergen.plots import heat_map
 
         attrs = self.result.attrs
-        if attrs["closure"] == "renewal":
+        if attrs["closure"] == "renewal" or self.history is None:
             raise InputError(
-                "The renewal closure has no general matrix. Leave out --plot-matrix, or choose "
-                "another closure."
+                "The renewal closure has no general matrix, and regions have one each. Leave out "
+                "--plot-matrix, or choose another closure or one region."
             )
         # The reconstruction has already refused a short history that may not be held.
         matrix = general_matrix(
@@ -127,4 +166,4 @@ class Report:
 
 
 def _year_of(result: xr.Dataset) -> float | None:
-    return result["year"].item() if "year" in result.coords else None
+    return result["year"].item() if "year" in result.coords and result["year"].ndim == 0 else None

@@ -15,7 +15,12 @@ from intergen.history.grid import Floats, Integers, describe_labels
 from intergen.history.population import at_date, in_model_groups, spread_by
 from intergen.history.sexes import of_sex
 from intergen.matrices.coefficients import View
-from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
+from intergen.matrices.window import (
+    Window,
+    open_window,
+    require_lifetime_of_rates,
+    require_room_for_squares,
+)
 from intergen.solve.reconstruction import Closure, reconstruct
 
 NOT_CLIPPED = "The shares are given as they come, not clipped."
@@ -113,6 +118,7 @@ def present_cohorts(
     """The cohorts of a census if there is one, or else of the model's structure."""
     window = open_window(history, year)
     require_lifetime_of_rates(window, backfill)
+    require_room_for_squares(window, 12 * window.history.sizes.get("rank", 1))
     if population is not None:
         if total is not None:
             raise InputError("The population has its own size. Leave out `total=`.")

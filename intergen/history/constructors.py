@@ -1,14 +1,17 @@
 """A History from values that are already on the model's grid."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
+import numpy as np
 import xarray as xr
 
 from intergen.errors import InputError
 from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import record
+from intergen.history.blocks import sums_and_shares
 from intergen.history.conditional import is_conditional
 from intergen.history.dataset import DEFAULT_SEX_RATIO, DESCRIPTIONS, conform
+from intergen.history.grid import TIME_DIMENSIONS
 from intergen.history.ranks import counted, is_open
 
 
@@ -126,7 +129,11 @@ def from_surfaces(
 
 def survival_ratios(survivors: xr.DataArray) -> xr.DataArray:
     """s[a] = L[a] / L[a - 1] and s[0] = L[0]; 0 once nobody is left."""
-    return divide_or_zero(survivors, survivors.shift(age=1, fill_value=1.0))
+    if survivors.chunks:
+        return divide_or_zero(survivors, survivors.shift(age=1, fill_value=1.0))
+    values, axis = survivors.values, survivors.dims.index("age")
+    before = np.delete(np.insert(values, 0, 1.0, axis), -1, axis)
+    return survivors.copy(deep=False, data=divide_or_zero(values, before))
 
 
 def _factors(
@@ -135,9 +142,15 @@ def _factors(
     factors = {}
     if "rank" in children.dims:
         children, factors["rank_shares"] = _split_ranks(children)
-    total = children.sum("age")
-    factors["reproduction"] = total / (1 + boys_per_girl)
-    return factors | {"calendar": divide_or_zero(children, total)}
+    children = children.transpose(..., "age")
+    if children.chunks:
+        total = children.sum("age", skipna=False)
+        calendar = divide_or_zero(children, total)
+    else:
+        sums, shares = sums_and_shares(children.values)
+        total = children.isel(age=0, drop=True).copy(deep=False, data=sums)
+        calendar = children.copy(deep=False, data=shares)
+    return factors | {"reproduction": total / (1 + boys_per_girl), "calendar": calendar}
 
 
 def _split_ranks(by_rank: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
@@ -152,14 +165,14 @@ def _default_ratio(assumptions: list[str]) -> float:
 
 
 def _assemble(variables: Mapping[str, xr.DataArray], assumptions: list[str]) -> xr.Dataset:
-    history = xr.Dataset(
-        {
-            key: variables[key].drop_attrs().assign_attrs(long_name=description)
-            for key, description in DESCRIPTIONS.items()
-            if key in variables
-        },
-        attrs=record(assumptions),
-    )
+    """`conform` has aligned the variables, so they are put together without a copy."""
+    arrays = {}
+    coords: dict[Hashable, xr.Variable] = {}
+    for key in (key for key in DESCRIPTIONS if key in variables):
+        variable = variables[key].variable
+        order = sorted(variable.dims, key=lambda name: (name == "age", name in TIME_DIMENSIONS))
+        arrays[key] = (order, variable.transpose(*order).data, {"long_name": DESCRIPTIONS[key]})
+        coords |= variables[key].coords.variables
     if "rank_shares" in variables:
-        history = history.assign_coords(rank=variables["rank_shares"]["rank"])
-    return history.transpose(..., "cohort", "period", "age", missing_dims="ignore")
+        coords["rank"] = variables["rank_shares"]["rank"].variable
+    return xr.Dataset(arrays, coords, record(assumptions))

@@ -1,12 +1,13 @@
-"""The History: its variables, their rules, and their alignment on one grid."""
+"""The History: its variables, and their alignment on one grid."""
 
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from intergen.errors import InputError
-from intergen.history import checks
+from intergen.history import checks, rules
 from intergen.history.checks import refuse_where, source_name
 from intergen.history.grid import (
     TIME_DIMENSIONS,
@@ -43,90 +44,49 @@ REQUIRED = ("reproduction", "calendar", "survival", "sex_ratio")
 _WITHOUT_AGE = {"reproduction", "sex_ratio", "open_survival", "male_open_survival"}
 _BY_COHORT = {"reproduction", "calendar", "fertility", "rank_shares", "early_share"}
 _ZERO_AT_OTHER_AGES = (_BY_COHORT - _WITHOUT_AGE) | {"births", "migration", "male_migration"}
-_SUM_TOLERANCE = 1e-3
+_OWN_DIMENSIONS = ("age", "rank", "parity", "sex", "triangle", "year", *TIME_DIMENSIONS)
 
 
-def _survival_ratios(values: xr.DataArray, name: str) -> None:
-    checks.require_probability(
-        values, name, "Survivors cannot rise with age; net migration is a separate input."
-    )
+def _is_in_order(history: xr.Dataset) -> bool:
+    """Whether `conform` would find nothing to change or to refuse in the labels."""
+    indexes = history.indexes
+    if (
+        {*history.data_vars} - {*DESCRIPTIONS}
+        or {*history.coords} - {*indexes}
+        or "rank" in history.dims
+    ):
+        return False
+    for key, variable in history.data_vars.variables.items():
+        own = [name for name in variable.dims if name in _OWN_DIMENSIONS]
+        times = [[], ["period"], *[["cohort"]] * (key in _BY_COHORT)]
+        expected = [[*time, *["age"] * (key not in _WITHOUT_AGE)] for time in times]
+        if (
+            variable.dtype != float
+            or own not in expected
+            or [*variable.dims[variable.ndim - len(own) :]] != own
+        ):
+            return False
+    grids: list[Any] = [
+        indexes.get(name) for name in ("age", *TIME_DIMENSIONS) if name in history.dims
+    ]
+    if any(grid is None or grid.dtype.kind not in "if" or grid.empty for grid in grids):
+        return False
+    kinds = {time_dimension(history.variables[key]) for key in _BY_COHORT & {*history.data_vars}}
+    ages = indexes["age"].values
+    if ages.size < 2 or ages[0] != 0 or ages[1] <= 0 or kinds >= {*TIME_DIMENSIONS}:
+        return False
+    return all(np.all(np.abs(np.diff(grid) - ages[1]) <= 1e-8 * ages[1]) for grid in grids)
 
 
-def _survivors(values: xr.DataArray, name: str) -> None:
-    checks.require_probability(
-        values, name, "Give the share of births alive in each group: nLx / (n * radix)."
-    )
-    checks.require_survivors_never_rise(values, name)
+def batch_dimensions(array: xr.DataArray | xr.Dataset) -> list[Hashable]:
+    return [name for name in array.dims if name not in _OWN_DIMENSIONS]
 
 
-def _fertility(values: xr.DataArray, name: str) -> None:
-    checks.require_not_negative(values, name)
-    checks.require_fertility_per_woman(values.sum({"age", "rank"} & set(values.dims)), name)
+def check_history(history: xr.Dataset, lazy: bool = False) -> xr.Dataset:
+    """The History in order, once it holds its rules. Being a Dataset, it may have been edited.
 
-
-def _reproduction(values: xr.DataArray, name: str) -> None:
-    checks.require_not_negative(values, name)
-    checks.require_fertility_per_woman(values, name)
-
-
-def _calendar(values: xr.DataArray, name: str) -> None:
-    checks.require_not_negative(values, name)
-    total = values.sum("age")
-    refuse_where(
-        (abs(total - 1) > _SUM_TOLERANCE) & (total > 0),  # A period without births has no calendar.
-        total,
-        name,
-        "the shares add up to {value} instead of 1",
-        "Divide them by their sum (by 100 if they are per cent).",
-    )
-
-
-def _shares(values: xr.DataArray, name: str) -> None:
-    checks.require_probability(values, name, "Give shares from 0 to 1.")
-
-
-def _sex_ratio(values: xr.DataArray, name: str) -> None:
-    refuse_where(
-        (values < 0) | (values > 3),
-        values,
-        name,
-        "{value} is not a number of boys born per girl",
-        "Pass a ratio such as `sex_ratio=1.05`.",
-    )
-
-
-def _migration(values: xr.DataArray, name: str) -> None:
-    refuse_where(
-        values <= -1,
-        values,
-        name,
-        "the value {value} leaves nobody in the cohort",
-        "Give net migrants per survivor, above -1.",
-    )
-
-
-_RULES: dict[str, Callable[[xr.DataArray, str], None]] = {
-    "survivors": _survivors,
-    "male_survivors": _survivors,
-    "survival": _survival_ratios,
-    "male_survival": _survival_ratios,
-    "open_survival": _survival_ratios,
-    "male_open_survival": _survival_ratios,
-    "fertility": _fertility,
-    "reproduction": _reproduction,
-    "calendar": _calendar,
-    "rank_shares": _shares,
-    "early_share": _shares,
-    "sex_ratio": _sex_ratio,
-    "births": checks.require_not_negative,
-    "population": checks.require_not_negative,
-    "migration": _migration,
-    "male_migration": _migration,
-}
-
-
-def check_history(history: xr.Dataset) -> xr.Dataset:
-    """The History in order, once it holds its rules. Being a Dataset, it may have been edited."""
+    If it may stay `lazy`, the values that Dask holds are left to be checked when they are used.
+    """
     name = source_name(history, "history")
     missing = [key for key in REQUIRED if key not in getattr(history, "data_vars", ())]
     if missing:
@@ -134,6 +94,12 @@ def check_history(history: xr.Dataset) -> xr.Dataset:
             f"{name}: this is not a History, as it has no {', '.join(missing)}. "
             "Build one with from_rates, from_surfaces or from_reproduction."
         )
+    history = history if lazy or not history.chunks else history.compute()
+    stored = history.data_vars.variables
+    if _is_in_order(history) and all(
+        one.chunks or rules.passes_at_a_glance(str(key), one) for key, one in stored.items()
+    ):
+        return history.assign_attrs(source=name)
     variables = {key: history[key] for key in DESCRIPTIONS if key in history}
     checked = xr.Dataset(conform(variables, "survival", [], f"{name}, "), attrs=history.attrs)
     return checked.transpose(..., "age").assign_attrs(source=name)
@@ -155,7 +121,7 @@ def conform(
         for key, value in given.items()
         if value is not None
     }
-    ages = arrays[ages_from]["age"].values
+    ages = arrays[ages_from].indexes["age"].values
     step = age_step(ages, prefix + ages_from)
     for key in arrays.keys() - _WITHOUT_AGE:
         arrays[key] = _on_ages(arrays[key], ages, step, key in _ZERO_AT_OTHER_AGES, prefix + key)
@@ -168,20 +134,21 @@ def conform(
         arrays |= _on_common_dates(arrays, dimension, step, assumptions, prefix)
     arrays = align_batches(arrays)
     for key, array in arrays.items():
-        checks.require_complete(array, prefix + key)
-        _RULES[key](array, prefix + key)
-    if "rank_shares" in arrays:
-        _require_a_rank_for_every_birth(arrays["rank_shares"], arrays["calendar"], prefix)
+        if not array.chunks:
+            rules.require_valid(key, array, prefix + key)
+    if "rank_shares" in arrays and not (arrays["rank_shares"].chunks or arrays["calendar"].chunks):
+        rules.require_a_rank_for_every_birth(arrays["rank_shares"], arrays["calendar"], prefix)
     return arrays
 
 
-def align_batches(arrays: Mapping[str, xr.DataArray]) -> dict[str, xr.DataArray]:
+def align_batches(arrays: Mapping[str, checks.Labelled]) -> dict[str, checks.Labelled]:
     """Put the members of each batch dimension in one order. All inputs must have the same ones."""
     first_seen: dict[Hashable, tuple[str, xr.DataArray]] = {}
     aligned = {}
+    other: xr.DataArray
     for name, array in arrays.items():
         for dimension in set(array.dims) - {"age", *TIME_DIMENSIONS}:
-            own = array[dimension]
+            own: xr.DataArray = array[dimension]
             other_name, other = first_seen.setdefault(dimension, (name, own))
             if np.array_equal(own.values, other.values):
                 continue
@@ -193,21 +160,6 @@ def align_batches(arrays: Mapping[str, xr.DataArray]) -> dict[str, xr.DataArray]
             array = array.sel({dimension: other.values})
         aligned[name] = array
     return aligned
-
-
-def _require_a_rank_for_every_birth(
-    shares: xr.DataArray, calendar: xr.DataArray, prefix: str
-) -> None:
-    name = f"{prefix}rank_shares"
-    checks.require_dimension(shares, "rank", name)
-    total = shares.sum("rank").where(calendar > 0, 1)
-    refuse_where(
-        abs(total - 1) > _SUM_TOLERANCE,
-        total,
-        name,
-        "the shares add up to {value} instead of 1",
-        "Keep every rank, at every age with births.",
-    )
 
 
 def _labelled(value: xr.DataArray | float, key: str, name: str, ranked: bool) -> xr.DataArray:
@@ -229,13 +181,14 @@ def _labelled(value: xr.DataArray | float, key: str, name: str, ranked: bool) ->
             f"{'period or cohort' if key in _BY_COHORT else 'period'} if it changes, and batches."
         )
     # A leftover scalar label, as after .sel(period=2000), would clash with the others' dimension.
-    return with_ranks_in_order(array.reset_coords(drop=True).astype(float, copy=False), name)
+    array = array.reset_coords(drop=True) if {*array.coords} - {*array.dims} else array
+    return with_ranks_in_order(array if array.dtype == float else array.astype(float), name)
 
 
 def _on_ages(
     array: xr.DataArray, ages: Labels, step: float, zero_elsewhere: bool, name: str
 ) -> xr.DataArray:
-    own = array["age"].values
+    own = array.indexes["age"].values
     if np.array_equal(own, ages):
         return array
     index = positions(own, step)
@@ -245,7 +198,7 @@ def _on_ages(
             f"{name}: its ages are {describe_labels(own)}, but those of survival are "
             f"{describe_labels(ages)}. Give the same groups, with none left out."
         )
-    if zero_elsewhere:
+    if zero_elsewhere and index[-1] >= ages.size:
         beyond = array.isel(age=index >= ages.size)
         refuse_where(
             abs(beyond) > 0,
@@ -265,8 +218,10 @@ def _on_common_dates(
     assumptions: list[str],
     prefix: str,
 ) -> dict[str, xr.DataArray]:
-    dates = {key: a[dimension].values for key, a in arrays.items() if dimension in a.dims}
+    dates = {key: a.indexes[dimension].values for key, a in arrays.items() if dimension in a.dims}
     if not dates:
+        return {}
+    if len(dates) == 1 and np.allclose(np.diff(*dates.values()), step, rtol=1e-9, atol=0):
         return {}
     latest_start = max(dates.values(), key=lambda labels: labels[0])
     index = {key: positions(labels - latest_start[0], step) for key, labels in dates.items()}

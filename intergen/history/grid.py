@@ -73,7 +73,7 @@ def require_ages_from_birth(ages: Labels, name: str) -> None:
         )
 
 
-def time_dimension(array: xr.DataArray | xr.Dataset) -> str | None:
+def time_dimension(array: xr.DataArray | xr.Dataset | xr.Variable) -> str | None:
     """`period`, `cohort`, or None for values that are constant in time."""
     return next((name for name in TIME_DIMENSIONS if name in array.dims), None)
 

@@ -1,5 +1,8 @@
 """A History from rates as they are published."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -8,9 +11,10 @@ from intergen.history import lexis
 from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import assumptions_of, record
 from intergen.history.constructors import from_surfaces
-from intergen.history.dataset import align_batches
+from intergen.history.dataset import align_batches, batch_dimensions
 from intergen.history.events import all_ranks, births_series, fertility_series, migration_series
 from intergen.history.grid import number, on_grid, whole_steps
+from intergen.history.lazy import by_chunks, chunked_batch, first_member
 from intergen.history.mortality import mortality_series, survival_on_grid
 from intergen.history.series import Series
 from intergen.history.timeline import choose_dates, choose_step, require_no_gaps
@@ -36,7 +40,8 @@ def from_rates(
 ) -> xr.Dataset:
     """Build a History from published rates, as the readers return them.
 
-    An input without `period` or `cohort` is constant in time. Other dimensions are batches.
+    An input without `period` or `cohort` is constant in time. Other dimensions are batches;
+    if Dask holds them in chunks, the History is lazy.
 
     Args:
         fertility: births of both sexes per woman and year, in any Lexis shape. It may be by
@@ -58,6 +63,23 @@ def from_rates(
         interpolate: fill gaps inside a series linearly in time.
     """
     _check_options(step=step, oldest_age=oldest_age, start=start, year=year)
+    tables: dict[str, Any] = {
+        "fertility": fertility,
+        "mortality": mortality,
+        "births": births,
+        "migration": migration,
+    }
+    tables |= {"male_mortality": male_mortality, "sex_ratio": sex_ratio}
+    if chunked_batch(*tables.values()):
+        options = {
+            "oldest_age": oldest_age,
+            "start": start,
+            "year": year,
+            "backfill": backfill,
+            "hold": hold,
+            "interpolate": interpolate,
+        }
+        return _lazily(tables | options | {"step": step})
     oldest = oldest_age or _default_oldest_age(step or 1)
     assumptions: list[str] = []
     if mortality is None:
@@ -97,6 +119,18 @@ def from_rates(
     if latest.dated:  # So that a history too short for its use can name the file at fault.
         history.attrs |= {"latest_source": latest.name, "latest_source_start": latest.first}
     return history
+
+
+def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
+    """Only the first member is read now, since the grid depends on which values are missing."""
+    tables: dict[str, Any] = {
+        key: one for key, one in arguments.items() if isinstance(one, xr.DataArray | xr.Dataset)
+    }
+    build = partial(from_rates, **{key: one for key, one in arguments.items() if key not in tables})
+    members: dict[str, Any] = {key: first_member(one) for key, one in tables.items()}
+    first = build(**members)
+    member = first.isel(dict.fromkeys(batch_dimensions(first), 0), drop=True)
+    return by_chunks(build, tables, member, {key: batch_dimensions(first[key]) for key in first})
 
 
 def _surfaces(

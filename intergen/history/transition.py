@@ -1,5 +1,7 @@
 """Model schedules of fertility and mortality, and type populations made of them."""
 
+import math
+
 import numpy as np
 import xarray as xr
 
@@ -103,8 +105,8 @@ def _model_mortality(life_expectancy: xr.DataArray) -> xr.DataArray:
     ages = xr.DataArray(np.arange(111) + 0.5, coords={"age": np.arange(111)})
 
     def rates(level: xr.DataArray) -> xr.DataArray:
-        young, old = 0.35 * np.e ** (-1.2 * ages) + 0.008, 8e-5 * np.e ** (0.09 * ages)
-        return (np.e**level * young + np.e ** (0.35 * level) * old).rename("mx")
+        young, old = 0.35 * math.e ** (-1.2 * ages) + 0.008, 8e-5 * math.e ** (0.09 * ages)
+        return (math.e**level * young + math.e ** (0.35 * level) * old).rename("mx")
 
     levels = xr.DataArray(np.linspace(2, -9, 1000), dims="level")
     reached = life_table(rates(levels))["ex"].isel(age=0)

@@ -1,30 +1,37 @@
 """Histories and results in netCDF, with the version of their format."""
 
 import errno
+from collections.abc import Mapping
+from importlib.util import find_spec
 from pathlib import Path
 
 import xarray as xr
 
 from intergen.errors import InputError
-from intergen.history.dataset import check_history
+from intergen.history.dataset import batch_dimensions, check_history
 from intergen.io.atomic import write_atomically
 
 FORMAT_VERSION = 1
 
 
 def save_history(history: xr.Dataset, path: str | Path) -> None:
-    """Write a History to netCDF. The file is replaced whole, or not at all."""
-    check_history(history)
+    """Write a History to netCDF. The file is replaced whole, or not at all. Chunks are streamed."""
+    check_history(history, lazy=True)
     write_atomically({Path(path): lambda temporary: write_netcdf(history, temporary)})
 
 
-def load_history(path: str | Path) -> xr.Dataset:
-    """Read a History that `save_history` wrote, into memory."""
+def load_history(path: str | Path, chunks: Mapping[str, int] | int | None = None) -> xr.Dataset:
+    """Read a History that `save_history` wrote, into memory.
+
+    With `chunks`, it stays in the file and Dask reads it as needed. Give the size of the chunks
+    along each batch dimension, or one size for the first of them.
+    """
     if not Path(path).is_file():
         raise InputError(f"{path}: there is no such file. Check the path.")
     remedy = "Give a file written by save_history or by --save-history."
     try:
-        history = xr.load_dataset(Path(path).resolve(), engine="netcdf4")
+        read = xr.load_dataset if chunks is None else xr.open_dataset
+        history = read(Path(path).resolve(), engine="netcdf4")
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(
             f"{path}: this is not a netCDF file, or it is damaged. {remedy}"
@@ -37,10 +44,25 @@ def load_history(path: str | Path) -> xr.Dataset:
             f"{path}: it is in format {version}, and this release of intergen reads format "
             f"{FORMAT_VERSION}. Upgrade intergen."
         )
-    history = history.drop_encoding()
+    history = (history if chunks is None else _in_chunks(history, chunks, path)).drop_encoding()
     history.encoding["source"] = str(path)
-    check_history(history)
+    check_history(history, lazy=True)
     return history
+
+
+def _in_chunks(
+    history: xr.Dataset, chunks: Mapping[str, int] | int, path: str | Path
+) -> xr.Dataset:
+    if find_spec("dask") is None:
+        raise InputError('Chunks need Dask. Install it with pip install ".[dask]" in a clone.')
+    batch = [str(name) for name in batch_dimensions(history)]
+    sizes = dict.fromkeys(batch[:1], chunks) if isinstance(chunks, int) else chunks
+    if not sizes or {*sizes} - {*batch} or min(sizes.values()) < 1:
+        raise InputError(
+            f"{path}: it can be cut only along a batch ({', '.join(batch) or 'it has none'}), "
+            "in chunks of 1 or more. Correct `chunks=`, or leave it out."
+        )
+    return history.chunk(sizes)
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:

@@ -4,8 +4,9 @@ import csv
 import difflib
 import math
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -118,18 +119,39 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def read_table(path: str | Path, region: str | None, *, by_age: bool = True) -> Table:
+def read_regions(path: str | Path) -> dict[str, Table]:
+    """Every region of a file, read once. It is empty for a file that has one region or none."""
+    table = _read(path, lambda rows, *_: rows, by_age=True)
+    if "region" not in table:
+        return {}
+    groups = table.cells.groupby(table.cells["region"].str.strip(), sort=False)
+    regions = {
+        str(label): replace(table, name=f"{table.name} ({label})", cells=cells)
+        for label, cells in groups
+    }
+    return regions if len(regions) > 1 else {}
+
+
+def read_table(path: "str | Path | Table", region: str | None, *, by_age: bool = True) -> Table:
     """The rows of one region. `region` is ignored by a file that has only one.
 
     A table `by_age` is known by the names of its columns. Any other starts with its header.
     """
+    return (
+        path if isinstance(path, Table) else _read(path, partial(_of_region, region=region), by_age)
+    )
+
+
+def _read(
+    path: str | Path, select: Callable[..., Iterator[tuple[int, list[str]]]], by_age: bool
+) -> Table:
     name = str(path)
     lines = read_text(Path(path)).splitlines()
     position, separator, header = (_find_header if by_age else _first_header)(lines, name)
     numbered = enumerate(lines[position + 1 :], start=position + 2)
     rows = _split(numbered, separator, name)
     if "region" in header:
-        rows = _of_region(rows, header.index("region"), region, name)
+        rows = select(rows, header.index("region"), name)
     cells = {}
     for line, row in rows:
         if len(row) != len(header):
@@ -218,7 +240,7 @@ def _split(
 
 
 def _of_region(
-    rows: Iterable[tuple[int, list[str]]], column: int, region: str | None, name: str
+    rows: Iterable[tuple[int, list[str]]], column: int, name: str, region: str | None
 ) -> Iterator[tuple[int, list[str]]]:
     wanted = region and region.strip().casefold()
     regions: dict[str, str] = {}

@@ -4,15 +4,18 @@ Daughters i have mothers j = i + a, where a is the mothers' age group at the end
 Working on births rather than on survivors X = L N changes no root, and divides by no old-age L.
 """
 
+import math
 import warnings
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from intergen.errors import InputError, ModelWarning
-from intergen.history.arithmetic import divide_or_zero, groups_in_use
+from intergen.history.arithmetic import groups_in_use
 from intergen.history.grid import TOLERANCE, Floats, Integers, describe_span, number, whole_steps
+from intergen.history.memory import require_memory
 from intergen.matrices.window import Window, held_rates, require_births_in_every_period
 
 View = Literal["period", "cohort"]
@@ -40,43 +43,82 @@ class Entries:
         return Entries(self.rows[kept], self.columns[kept], self.values[..., kept])
 
 
-def descendance(window: Window) -> Entries:
-    """D[i, j] = F[i, a] S[j, a]: matrices I and II."""
-    i, a = _daughters_and_ages(window, window.fertile_groups)
-    return Entries(i, i + a, _at(window.fertility, i, a) * _at(window.alive, i, a))
+def descendance_band(window: Window, ages: slice, periods: int | None = None) -> Floats:
+    """D[i, i + a] = F[i, a] S[i + a, a], by (..., i, a): matrices I and II."""
+    return window.fertility[..., :periods, ages] * window.alive[..., :periods, ages]
 
 
-def ascendance(window: Window, closure: Weights, view: View, backfill: bool) -> Entries:
-    """A[j, i], by one of three rules.
+def ascendance_band(window: Window, closure: Weights, view: View, ages: slice) -> Floats:
+    """A[j, i] with j = i + a, by (..., i, a), under one of three rules.
 
     calendar, period view (III):  p[i, a] / (R[i] S[j, a]), with p = F / R and R[i] = sum_a F
     calendar, cohort view (IV):   the same with R[j], the sum of cohort j's own rates
     births:                       b[i, a] / sum_a' F[j - a', a'] S[j, a']
+
+    The result is not finite where a denominator is 0.
     """
-    require_births_in_every_period(window, window.fertility, slice(None))
+    periods = slice(window.cohorts - ages.start)
+
+    def of_mothers(values: Floats) -> Floats:
+        padded = np.append(values, np.zeros((*values.shape[:-1], ages.stop)), axis=-1)
+        return sliding_window_view(padded, ages.stop, axis=-1)[..., periods, ages]
+
     if closure == "births":
-        return _ascendance_by_births(window)
+        births = window.surface("births")[..., periods, ages]
+        daughters = of_mothers(_sum_by_cohort(window, window.fertility * window.alive))
+        return np.asarray(births / (births.sum(axis=-1, keepdims=True) * daughters))
+    fertility = window.fertility[..., periods, ages]
+    level = (
+        fertility.sum(axis=-1, keepdims=True)
+        if view == "period"
+        else of_mothers(cohort_levels(window))
+    )
+    band = fertility / window.alive[..., periods, ages]
+    return np.multiply(band, 1 / level**2, out=band if view == "period" else None)
+
+
+def mother_ages(window: Window, closure: Weights) -> slice:
+    """From the first age group with births to the last."""
+    groups = window.fertile_groups
+    if closure == "births":
+        groups = np.union1d(groups, groups_in_use(window.surface("births")))
+    return slice(int(groups[0]), int(groups[-1]) + 1) if groups.size else slice(0, 1)
+
+
+def descendance(window: Window) -> Entries:
+    ages = mother_ages(window, "calendar")
     i, a = _daughters_and_ages(window, window.fertile_groups)
-    fertility, alive = _at(window.fertility, i, a), _at(window.alive, i, a)
-    _require_living_mothers(window, (fertility > 0) & (alive == 0), i, a)
-    if view == "period":
-        _require_mothers_of_every_period(window, backfill)
-        level = _at(window.fertility.sum(axis=-1, keepdims=True), i, 0)
-    else:
-        level = cohort_levels(window)[..., i + a]
-    return Entries(i + a, i, divide_or_zero(fertility, level**2 * alive))
+    return Entries(i, i + a, _at(descendance_band(window, ages), i, a - ages.start))
+
+
+def ascendance(window: Window, closure: Weights, view: View, backfill: bool) -> Entries:
+    _check_closure(window, closure, view, backfill)
+    return _ascendance(window, closure, view)
 
 
 def general(
     window: Window, closure: Weights, view: View, split_age: float, backfill: bool
 ) -> Entries:
     """The rows of descendance for the ages under `split_age`, and of ascendance for the others."""
+    check_general(window, closure, view, split_age, backfill)
+    return general_entries(window, closure, view, split_age)
+
+
+def check_general(
+    window: Window, closure: Weights, view: View, split_age: float, backfill: bool
+) -> None:
+    """What holds for a whole batch, and is cheap to check."""
+    _check_closure(window, closure, view, backfill)
+    _check_split(window, groups_under(window, split_age), split_age)
+
+
+def general_entries(window: Window, closure: Weights, view: View, split_age: float) -> Entries:
+    """`general`, once `check_general` has passed."""
     split = groups_under(window, split_age)
-    young, old = descendance(window), ascendance(window, closure, view, backfill)
-    _check_split(window, split, split_age)
+    old, young = _ascendance(window, closure, view), descendance(window)
     young, old = young.select(young.rows < split), old.select(old.rows >= split)
     values = [
-        np.broadcast_to(part.values, (*window.batch.shape, part.rows.size)) for part in (young, old)
+        np.broadcast_to(part.values, (*window.shape, part.rows.size)) for part in (young, old)
     ]
     entries = Entries(
         np.append(young.rows, old.rows),
@@ -104,18 +146,34 @@ def default_split_age(window: Window) -> float:
     return float(window.ages[window.ages.size // 2])
 
 
-def _ascendance_by_births(window: Window) -> Entries:
-    if "births" not in window.history:
+def _check_closure(window: Window, closure: Weights, view: View, backfill: bool) -> None:
+    if closure == "births" and "births" not in window.history:
         raise InputError(
             f"{window.name}: the births closure needs births by the mother's age. "
             'Give them with `births=`, or pass `closure="calendar"`.'
         )
-    births = window.surface("births")
-    require_births_in_every_period(window, births, slice(None))
-    shares = births / births.sum(axis=-1, keepdims=True)
-    i, a = _daughters_and_ages(window, groups_in_use(shares))
-    daughters = _sum_by_cohort(window, window.fertility * window.alive)
-    return Entries(i + a, i, divide_or_zero(_at(shares, i, a), daughters[..., i + a]))
+    if window.fertile_groups.size == 0:
+        require_births_in_every_period(window, np.zeros((1, 1)), slice(None))
+    if (closure, view) == ("calendar", "period"):
+        _require_mothers_of_every_period(window, backfill)
+
+
+def _ascendance(window: Window, closure: Weights, view: View) -> Entries:
+    if not window.by_cohort:  # This much is known without building the matrix.
+        require_births_in_every_period(window, window.surface("reproduction"), slice(None))
+    by_births = closure == "births"
+    groups = groups_in_use(window.surface("births")) if by_births else window.fertile_groups
+    i, a = _daughters_and_ages(window, groups)
+    require_births_in_every_period(window, window.fertility, slice(None))
+    if by_births:
+        require_births_in_every_period(window, window.surface("births"), slice(None))
+    else:
+        dead = (_at(window.fertility, i, a) > 0) & (_at(window.alive, i, a) == 0)
+        _require_living_mothers(window, dead, i, a)
+    ages = mother_ages(window, closure)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = _at(ascendance_band(window, closure, view, ages), i, a - ages.start)
+    return Entries(i + a, i, np.nan_to_num(values, copy=False, posinf=0))
 
 
 def cohort_levels(window: Window) -> Floats:
@@ -137,6 +195,12 @@ def _sum_by_cohort(window: Window, surface: Floats) -> Floats:
 
 def _daughters_and_ages(window: Window, groups: Integers) -> tuple[Integers, Integers]:
     """Each cohort of daughters with each of these ages of its mothers, if they are in the model."""
+    count, members = int(np.sum(window.cohorts - groups)), math.prod(window.shape)
+    require_memory(
+        count * (60 + 40 * members),  # Its indices, its values, and those made on the way.
+        f"{window.name}: an explicit matrix of {count * members:,} entries",
+        'reconstruct needs none with `solver="auto"`. Or take a wider step, or fewer members.',
+    )
     daughters, which = np.nonzero(np.arange(window.cohorts)[:, None] + groups < window.cohorts)
     return daughters, groups[which]
 
@@ -146,7 +210,7 @@ def _at(surface: Floats, periods: Integers, ages: Integers | int) -> Floats:
 
 
 def _require_living_mothers(window: Window, dead: np.ndarray, i: Integers, a: Integers) -> None:
-    for *member, entry in np.argwhere(np.broadcast_to(dead, (*window.batch.shape, i.size)))[:1]:
+    for *member, entry in np.argwhere(np.broadcast_to(dead, (*window.shape, i.size)))[:1]:
         raise InputError(
             f"{window.describe_member(tuple(member))}: no woman survives to age "
             f"{number(window.ages[a[entry]])} in {window.describe_period(i[entry])}, where "
@@ -173,7 +237,7 @@ def _require_mothers_of_every_period(window: Window, backfill: bool) -> None:
 
 def _require_an_equation_for_every_cohort(window: Window, entries: Entries) -> None:
     """An empty row would give its cohort a size of 0, whatever its true size."""
-    linked = np.zeros((window.ages.size, *window.batch.shape), dtype=bool)
+    linked = np.zeros((window.ages.size, *window.shape), dtype=bool)
     np.logical_or.at(linked, entries.rows, np.moveaxis(entries.values > 0, -1, 0))
     for row, *member in np.argwhere(~linked)[:1]:
         raise InputError(
@@ -196,9 +260,8 @@ def _check_split(window: Window, split: int, split_age: float) -> None:
             f"{window.name}: a split at age {number(split_age)} leaves some cohorts with neither "
             f"mothers nor daughters in the model. {remedy}."
         )
-    calendar = window.fertility / window.fertility.sum(axis=-1, keepdims=True)
-    mothers_too_old = calendar[..., min(split, calendar.shape[-2]) - 1, groups - split + 1 :]
-    daughters_unborn = calendar[..., 0, split + 1 :]
+    last, first = (window.calendar_of(period) for period in (split - 1, 0))
+    mothers_too_old, daughters_unborn = last[..., groups - split + 1 :], first[..., split + 1 :]
     for lost, cause in (
         (mothers_too_old, "mothers are beyond the oldest age. Raise that, or lower"),
         (daughters_unborn, "daughters are not born yet. Raise"),

@@ -17,6 +17,7 @@ from intergen.history.assumptions import assume_aloud, record
 from intergen.history.checks import require_choice
 from intergen.history.dataset import conform
 from intergen.history.grid import Floats, Labels, describe_labels
+from intergen.history.memory import require_memory
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import Entries, View, Weights
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
@@ -106,6 +107,8 @@ def general_matrix(
 def to_dense(matrix: xr.DataArray) -> xr.DataArray:
     """A matrix with one dimension for its rows and one for its columns, zeros included."""
     index = matrix.indexes["entry"]
+    members, groups = matrix.size // max(index.size, 1), index.levshape[0]
+    require_memory(24 * members * groups**2, f"A dense matrix of {groups:,} ages", "Use to_sparse.")
     every_age = dict.fromkeys(index.names, index.levels[0].to_numpy())
     return matrix.unstack("entry", fill_value=0.0).reindex(every_age, fill_value=0.0)
 

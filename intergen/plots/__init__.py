@@ -10,8 +10,9 @@ from intergen.plots.inverse import (
 from intergen.plots.lexis import lexis_diagram
 from intergen.plots.matrix import heat_map
 from intergen.plots.parity import parity_pyramid
-from intergen.plots.pyramid import pyramid
+from intergen.plots.pyramid import pyramid, pyramids
 from intergen.plots.quotients import quotients_by_age
+from intergen.plots.speed import scaling
 from intergen.plots.time import backprojection, projection, transition
 
 __all__ = [
@@ -26,6 +27,8 @@ __all__ = [
     "parity_pyramid",
     "projection",
     "pyramid",
+    "pyramids",
     "quotients_by_age",
+    "scaling",
     "transition",
 ]

@@ -1,17 +1,35 @@
 """The reconstructed age structure, with the observed one over it."""
 
+import math
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from intergen.history.grid import Floats, age_step
+from intergen.errors import InputError
+from intergen.history.grid import Floats, age_step, number
 from intergen.history.sexes import PEOPLE
-from intergen.plots.style import SEX_COLOURS, new_figure, require_one_member
+from intergen.plots.style import (
+    CONTRASTS,
+    SEX_COLOURS,
+    blank_figure,
+    new_figure,
+    require_one_member,
+)
 from intergen.solve.comparison import compare
 
+MOST_PYRAMIDS = 60
 
-def pyramid(structure: xr.DataArray, observed: xr.DataArray | None = None) -> Figure:
-    """Draw a result's `share` (women) or `share_by_sex`, and a population as `compare` takes it."""
+
+def pyramid(
+    structure: xr.DataArray,
+    observed: xr.DataArray | None = None,
+    band: tuple[xr.DataArray, xr.DataArray] | None = None,
+) -> Figure:
+    """Draw a result's `share` (women) or `share_by_sex`, and a population as `compare` takes it.
+
+    `band` is the lower and the upper bound of the women's share.
+    """
     require_one_member(structure, "sex", "age")
     both_sexes = "sex" in structure.dims
     title = "Age structure" if both_sexes else "Age structure of women"
@@ -29,6 +47,10 @@ def pyramid(structure: xr.DataArray, observed: xr.DataArray | None = None) -> Fi
             label=label,
         )
 
+    if band is not None:
+        lower, upper = (_per_year(bound.values, edges) for bound in band)
+        style = {"color": CONTRASTS[0], "alpha": 0.35, "label": "Interval of the draws"}
+        axes.stairs(upper, edges, baseline=lower, orientation="horizontal", fill=True, **style)  # type: ignore[arg-type]
     if observed is not None:
         comparison = compare(structure, observed)
         groups = comparison["age"].values
@@ -54,6 +76,39 @@ def pyramid(structure: xr.DataArray, observed: xr.DataArray | None = None) -> Fi
     axes.xaxis.set_major_formatter(lambda share, _: f"{abs(share):.3g}")
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def pyramids(shares: xr.DataArray) -> Figure:
+    """Draw the `share` of each member of a batch along one dimension, on the same scales."""
+    along = next((name for name in shares.dims if name != "age"), "age")
+    require_one_member(shares, str(along), "age")
+    if (count := shares.sizes[along]) > MOST_PYRAMIDS:
+        raise InputError(
+            f"A plot shows {MOST_PYRAMIDS} members at most, not {count:,}. Select fewer."
+        )
+    across = math.ceil(math.sqrt(1.6 * count))
+    down = math.ceil(count / across)
+    figure = blank_figure((1.2 + 1.7 * across, 0.8 + 1.7 * down))
+    grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).ravel()
+    ages = shares["age"].values
+    edges = np.append(ages, ages[-1] + age_step(ages, "shares"))
+    for axes, share in zip(grid, shares.transpose(along, ...), strict=False):
+        axes.stairs(
+            _per_year(share.values, edges),
+            edges,
+            orientation="horizontal",
+            fill=True,
+            color=SEX_COLOURS["female"],
+        )
+        date = f", {number(share['year'])}" if "year" in share.coords else ""
+        axes.set_title(f"{share[along].item()}{date}", loc="left", size="medium", parse_math=False)
+        axes.spines[["top", "right"]].set_visible(False)
+    for axes in grid[count:]:
+        axes.set_visible(False)
+    grid[0].set_ylim(0, edges[-1])
+    figure.supxlabel("Share of women (% per year of age)")
+    figure.supylabel("Age (years)")
     return figure
 
 

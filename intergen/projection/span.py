@@ -11,7 +11,7 @@ from intergen.history.checks import source_name
 from intergen.history.grid import TIME_DIMENSIONS, describe_span, number, on_grid, whole_steps
 from intergen.history.population import Census, at_date, in_model_groups
 from intergen.history.sexes import SEXES, of_sex
-from intergen.matrices.window import Window, open_window
+from intergen.matrices.window import Window, open_window, require_room_for_squares
 
 MOST_STEPS = 100_000
 
@@ -66,7 +66,9 @@ def window_between(
                     f"{name}: it has no rates for {span}. Add them, or pass {option} ones."
                 )
             window.assumptions.append(f"The nearest rates are held for {span}.")
-    return replace(window, year=last, depth=whole_steps(last - first, step))
+    window = replace(window, year=last, depth=whole_steps(last - first, step))
+    require_room_for_squares(window, 1)
+    return window
 
 
 def starting_people(window: Window, population: xr.DataArray, year: float) -> tuple[Window, Census]:

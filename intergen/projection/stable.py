@@ -12,7 +12,7 @@ from intergen.history.assumptions import record
 from intergen.history.checks import require_choice
 from intergen.history.grid import Floats, number, on_grid, whole_steps
 from intergen.matrices.labelled import from_dense
-from intergen.matrices.window import Window, open_window
+from intergen.matrices.window import Window, open_window, require_room_for_squares
 from intergen.projection.steps import Components, aged
 from intergen.solve.renewal import stable_growth
 
@@ -27,6 +27,7 @@ def leslie_matrix(
     Its last group is open from `open_age`; by default from the History's oldest age.
     """
     window = replace(open_window(history, year), depth=1)
+    require_room_for_squares(window, 6)
     rates = _components(window, open_age)
     kept = (rates.survival * (1 + rates.migration))[..., 0, 0, :]
     # Row k follows one woman of group k.

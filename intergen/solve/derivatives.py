@@ -136,7 +136,7 @@ def _through_entries(
 def _through_products(window: Window, d_alive: Floats) -> Floats:
     """In the ratios, from S[i, a] = ratio[i, a] S[i + 1, a - 1]."""
     n = window.ages.size
-    ratios = np.broadcast_to(window.ratios("survival", "migration"), (n, n))
+    ratios = np.broadcast_to(window.ratios(), (n, n))
     before = np.ones((n, n))
     before[:-1, 1:] = np.broadcast_to(window.alive, (n, n))[1:, :-1]
     for age in range(n - 1, 0, -1):

@@ -9,8 +9,9 @@ from scipy.sparse.linalg import ArpackError, eigs
 
 from intergen.errors import InputError
 from intergen.history.grid import Floats
+from intergen.history.memory import require_memory
+from intergen.solve.roots import LARGEST_RESIDUAL, Solver
 
-LARGEST_RESIDUAL = 1e-10
 # Dense is the faster way up to the first size, and still a bearable fallback up to the second.
 DENSE_FIRST, DENSE_AT_MOST = 64, 2000
 
@@ -22,7 +23,7 @@ class Dominant(NamedTuple):
     residual: float
 
 
-def dominant(matrix: csr_array) -> Dominant:
+def dominant(matrix: csr_array, solver: Solver = "auto") -> Dominant:
     """Solve M x = r x and y M = r y for the largest real r, with x, y >= 0 each summing to 1.
 
     The residual is the larger of |M x - r x| / r and |y M - r y| / r, in the 1-norm. M may be
@@ -31,6 +32,7 @@ def dominant(matrix: csr_array) -> Dominant:
     _require_one_line_of_descent(matrix)
     size = matrix.shape[0]
     methods = [_arpack] * (size > DENSE_FIRST) + [_dense] * (size <= DENSE_AT_MOST)
+    methods = {"dense": [_dense], "arpack": [_arpack if size > 2 else _dense]}.get(solver, methods)
     residual = np.inf
     for method in methods:
         try:
@@ -51,6 +53,8 @@ def dominant(matrix: csr_array) -> Dominant:
 
 
 def _dense(matrix: csr_array) -> tuple[float, Floats]:
+    size = matrix.shape[0]
+    require_memory(60 * size**2, f"a dense solve of {size:,} age groups", 'Pass `solver="auto"`.')
     roots, vectors = np.linalg.eig(matrix.toarray())
     # Not the largest modulus: a periodic matrix has several roots of that size.
     largest = np.argmax(roots.real)

@@ -117,7 +117,7 @@ def _solve(
     moved, early, migration = (
         deathless.alive,
         window.early_share,
-        deathless.ratios("survival", "migration"),
+        deathless.ratios(),
     )
     matrix(deathless)  # Its checks, and the values that it caches for every trial.
 

@@ -12,7 +12,7 @@ from intergen.history.checks import source_name
 from intergen.history.grid import describe_cell
 from intergen.history.population import Census, at_date, in_model_groups, with_absent_ages
 from intergen.history.sexes import of_sex
-from intergen.matrices.window import Window, open_window
+from intergen.matrices.window import Window, open_window, require_room_for_squares
 
 
 def counted_women(
@@ -26,6 +26,7 @@ def counted_women(
         at_date(with_absent_ages(population, name), date, name), "female", name, window.assumptions
     )
     window = window.with_batch_of(women, "age")
+    require_room_for_squares(window, 12)
     ages, like = women["age"].values, window.labelled(np.zeros(window.ages.size), "age")
     # An unmarked last group that stops short of the oldest age may well be open.
     early = ages.size < 2 or 2 * ages[-1] - ages[-2] < (window.ages.size - 0.5) * window.step

@@ -1,28 +1,28 @@
 """The age structure that a History implies."""
 
-from typing import Literal, get_args
+import math
+from functools import partial
+from typing import Any, Literal, get_args
 
 import numpy as np
 import xarray as xr
-from scipy.sparse import csr_array
 
 from intergen.errors import InputError
 from intergen.history.arithmetic import divide_or_zero
 from intergen.history.assumptions import assume_aloud, record
+from intergen.history.blocks import Progress, in_blocks
 from intergen.history.checks import require_choice
 from intergen.history.grid import Floats, number
+from intergen.history.lazy import by_chunks, chunked_batch
+from intergen.history.memory import require_memory
 from intergen.matrices import coefficients
-from intergen.matrices.coefficients import Entries, View
-from intergen.matrices.window import (
-    Window,
-    open_window,
-    require_births_in_every_period,
-    require_lifetime_of_rates,
-)
-from intergen.solve.dominant import LARGEST_RESIDUAL, dominant
-from intergen.solve.renewal import renewal_births, renewal_residual
+from intergen.matrices.coefficients import View
+from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
+from intergen.solve.renewal import renewal_births
+from intergen.solve.roots import RootProblem, Solver, members_at_once, path_for
 
 Closure = Literal["calendar", "births", "renewal"]
+Layout = dict[str, tuple[str, ...]]
 
 
 def reconstruct(
@@ -34,6 +34,9 @@ def reconstruct(
     split_age: float | None = None,
     total: float | None = None,
     backfill: bool = False,
+    left: bool | None = None,
+    solver: Solver = "auto",
+    progress: Progress | None = None,
 ) -> xr.Dataset:
     """The age structure of women at a date, from the fertility and survival before it.
 
@@ -46,6 +49,13 @@ def reconstruct(
         split_age: the first age that comes from ascendance; 50 by default.
         total: the size of the population; of both sexes if the History has male survival.
         backfill: hold the first rates for the years before the history starts.
+        left: give the left vector too, which takes up to twice as long. By default a single
+            population has it, and a batch does not.
+        solver: "auto" uses the matrix's structure, and an explicit matrix for any member on which
+            that fails. "structured", "dense" and "arpack" force one method, for comparison.
+        progress: a function that is told how many members of how many are solved.
+
+    A History that Dask holds in chunks gives a lazy result, and is checked chunk by chunk.
 
     Returns:
         A Dataset, over the History's batch dimensions, of
@@ -60,45 +70,136 @@ def reconstruct(
     """
     require_choice("closure", closure, get_args(Closure))
     require_choice("view", view, get_args(View))
+    require_choice("solver", solver, get_args(Solver))
     if total is not None and not 0 < total < np.inf:
         raise InputError(f"`total={number(total)}` is not a number of people. Give one above 0.")
-    window = open_window(history, year, whole=closure == "renewal")
+    lazy = bool(chunked_batch(history))
+    window = open_window(history, year, whole=closure == "renewal", lazy=lazy)
     attrs: dict[str, object] = {"closure": closure, "view": view}
+    problem = None
     if closure == "renewal":
-        births, solution = _by_renewal(window, backfill)
+        _require_a_start(window, backfill, solver)
     else:
         require_lifetime_of_rates(window, backfill)
         split_age = coefficients.default_split_age(window) if split_age is None else split_age
-        entries = coefficients.general(window, closure, view, split_age, backfill)
-        births, solution = _by_dominant_vector(window, entries)
-        attrs["split_age"] = split_age
+        left = not window.shape if left is None else left
+        problem = RootProblem(closure, view, split_age, solver, path_for(window, closure), left)
+        attrs |= {
+            "split_age": split_age,
+            "solver": problem.path if solver in ("auto", "structured") else solver,
+        }
+    layout = _layout(window, problem, total)
 
-    result = xr.Dataset(_structure(window, births) | solution)
+    if lazy:
+        options: dict[str, Any] = {
+            "split_age": split_age,
+            "total": total,
+            "backfill": backfill,
+            "left": left,
+            "solver": solver,
+        }
+        solve = partial(reconstruct, year=year, closure=closure, view=view, **options)
+        member = window.dataset(
+            {key: (dims, np.empty(_sizes(window, dims))) for key, dims in layout.items()},
+            batch=False,
+        )
+        result = by_chunks(
+            solve, {"history": window.history}, member, dict.fromkeys(layout, window.batch.dims)
+        )
+    else:
+        if problem:
+            coefficients.check_general(window, problem.closure, view, problem.split_age, backfill)
+        values, explicit = _solve(window, problem, layout, total, progress)
+        result = window.dataset({key: (dims, values[key]) for key, dims in layout.items()})
+        if explicit and solver == "auto":
+            attrs["solver"] = f"{attrs['solver']}, and explicit for {explicit:,}"
+    return result.assign_attrs(attrs | record(window.assumptions))
+
+
+def _layout(window: Window, problem: RootProblem | None, total: float | None) -> Layout:
+    """The variables of the result, with their dimensions after those of the batch."""
+    layout: Layout = dict.fromkeys(("share", "survivors", "cohort_births"), ("age",))
+    people = ("sex", "age") if "male_survival" in window.history else ("age",)
+    layout |= {"share_by_sex": people} if "sex" in people else {}
+    layout |= {"root": ()} if problem else {}
+    layout |= {"left": ("age",)} if problem and problem.left else {}
+    return layout | {"residual": ()} | ({} if total is None else {"population": people})
+
+
+def _sizes(window: Window, dimensions: tuple[str, ...]) -> tuple[int, ...]:
+    return tuple(window.ages.size if name == "age" else 2 for name in dimensions)
+
+
+def _solve(
+    window: Window,
+    problem: RootProblem | None,
+    layout: Layout,
+    total: float | None,
+    progress: Progress | None,
+) -> tuple[dict[str, Floats], int]:
+    """The values of the result, and how many members needed an explicit matrix."""
+    members = math.prod(window.shape)
+    shapes = {key: _sizes(window, dims) for key, dims in layout.items()}
+    require_memory(
+        8 * members * sum(map(math.prod, shapes.values())),
+        f"{window.name}: the results of {members:,} members",
+        "Pass a History in chunks, which Dask solves one at a time.",
+    )
+    values = {key: np.empty((members, *shape)) for key, shape in shapes.items()}
+    if shared := members > 1 and not _survival_varies(window):
+        values["survivors"] = np.broadcast_to(window.survivors().ravel(), values["survivors"].shape)
+
+    def solve(block: slice) -> int:
+        part, explicit = window.part(block), 0
+        own = {key: whole[block] for key, whole in values.items()}
+        if problem is None:
+            survivors = part.survivors()
+            births, own["residual"][:] = renewal_births(part)
+        else:
+            solutions, survivors, explicit = problem.solve(part)
+            births, own["root"][:], own["residual"][:] = (
+                solutions.right,
+                solutions.root,
+                solutions.residual,
+            )
+        if not shared:
+            own["survivors"][:] = survivors
+        if "left" in own:
+            # From the matrix on births to the paper's, on survivors, y is divided by L.
+            left = divide_or_zero(solutions.left, own["survivors"])
+            np.divide(left, np.einsum("mi->m", left)[:, None], out=own["left"])
+        _structure(part, births, total, own)
+        return explicit
+
+    path = problem.path if problem else path_for(window, "calendar")
+    explicit = in_blocks(solve, members, members_at_once(window, path), progress)
+    return {
+        key: values[key].reshape(*window.shape, *shapes[key]) if window.shape else values[key][0]
+        for key in values
+    }, sum(explicit)
+
+
+def _survival_varies(window: Window) -> bool:
+    keys = {"survival", "migration"} & {*window.times}
+    return any(math.prod(window.array(key).shape[:-2]) > 1 for key in keys)
+
+
+def _structure(part: Window, births: Floats, total: float | None, own: dict[str, Floats]) -> None:
+    size = np.einsum("mi,mi->m", births, own["survivors"])
+    for member in np.flatnonzero(~(size > 0))[:1]:
+        raise InputError(f"{part.describe_member((member,))}: nobody is alive. Check survival.")
+    births = np.divide(births, size[:, None], out=own["cohort_births"])
+    people = np.multiply(births, own["survivors"], out=own["share"])
+    if "share_by_sex" in own:
+        both = np.stack([people, births * part.born_by_sex[:, 1] * part.survivors("male_")], axis=1)
+        people = np.divide(both, both.sum(axis=(-2, -1), keepdims=True), out=own["share_by_sex"])
     if total is not None:
-        result["population"] = total * result.get("share_by_sex", result["share"])
-    return window.with_cohorts(result).assign_attrs(attrs | record(window.assumptions))
+        np.multiply(float(total), people, out=own["population"])
 
 
-def _by_dominant_vector(window: Window, entries: Entries) -> tuple[Floats, dict[str, xr.DataArray]]:
-    batch, groups = window.batch.shape, window.ages.size
-    root, residual = np.empty(batch), np.empty(batch)
-    right, left = np.empty((2, *batch, groups))
-    for member in np.ndindex(batch):
-        matrix = csr_array((entries.values[member], (entries.rows, entries.columns)), (groups,) * 2)
-        try:
-            root[member], right[member], left[member], residual[member] = dominant(matrix)
-        except InputError as error:
-            raise InputError(f"{window.describe_member(member)}: {error}") from None
-    # From the matrix on births to the paper's, on survivors, the left vector is divided by L.
-    left = divide_or_zero(left, window.alive[..., 0, :])
-    return right, {
-        "root": window.labelled(root),
-        "left": window.labelled(left / left.sum(axis=-1, keepdims=True), "age"),
-        "residual": window.labelled(residual),
-    }
-
-
-def _by_renewal(window: Window, backfill: bool) -> tuple[Floats, dict[str, xr.DataArray]]:
+def _require_a_start(window: Window, backfill: bool, solver: Solver) -> None:
+    if solver != "auto":
+        raise InputError("The renewal closure has no matrix to solve. Leave out `solver=`.")
     if window.late_starts and not backfill:  # This closure itself supplies the earlier cohorts.
         assume_aloud(
             window.assumptions,
@@ -107,31 +208,3 @@ def _by_renewal(window: Window, backfill: bool) -> tuple[Floats, dict[str, xr.Da
         )
     else:
         require_lifetime_of_rates(window, backfill)
-    net_maternity = window.fertility * window.alive
-    require_births_in_every_period(window, net_maternity[..., 1:], slice(-1, None))
-    with np.errstate(all="ignore"):
-        births = renewal_births(net_maternity, window.ages.size)
-        residual = np.broadcast_to(renewal_residual(net_maternity, births), window.batch.shape)
-    failed = ~(residual <= LARGEST_RESIDUAL) | np.any(births < 0, axis=-1)
-    for member in np.argwhere(failed)[:1]:
-        raise InputError(
-            f"{window.describe_member(tuple(member))}: the births die out or grow without bound. "
-            "Check the level of fertility, above all in the first age group."
-        )
-    return births, {"residual": window.labelled(residual.copy())}
-
-
-def _structure(window: Window, births: Floats) -> dict[str, xr.DataArray]:
-    survivors = window.alive[..., 0, :]
-    births = births / np.vecdot(births, survivors)[..., None]
-    women = births * survivors
-    structure = {
-        "share": window.labelled(women, "age"),
-        "survivors": window.labelled(survivors, "age"),
-        "cohort_births": window.labelled(births, "age"),
-    }
-    if "male_survival" in window.history:
-        both = births[..., None, :] * window.born_by_sex * window.alive_by_sex[..., 0, :]
-        both = both / both.sum(axis=(-2, -1), keepdims=True)
-        structure["share_by_sex"] = window.labelled(both, "sex", "age")
-    return structure

@@ -2,26 +2,47 @@
 
 import numpy as np
 
-from intergen.history.arithmetic import groups_in_use
+from intergen.errors import InputError
 from intergen.history.grid import Floats
+from intergen.matrices.window import Window, require_births_in_every_period
+from intergen.solve.roots import LARGEST_RESIDUAL
 
 
-def renewal_births(net_maternity: Floats, groups: int) -> Floats:
-    """N[i] = sum_a K[i, a] N[i + a], for the `groups` latest cohorts, to an arbitrary scale.
+def renewal_births(part: Window) -> tuple[Floats, Floats]:
+    """N[i] = sum_a K[i, a] N[i + a], to an arbitrary scale, and the residual of Lotka's equation.
 
-    K = F S is by (..., period counted backwards, age). The earliest period and all before it are
-    Lotka's stable population for that period's K: N[i] = exp(-r i).
+    K = F S, with periods i counted backwards. The earliest period and all before it are Lotka's
+    stable population for that period's K: N[i] = exp(-r i). The rest involves no approximation.
     """
-    periods = net_maternity.shape[-2]
-    growth = stable_growth(net_maternity[..., -1, :])
-    births = np.empty((*growth.shape, periods - 1 + groups))
-    births[..., periods - 1 :] = np.exp(-growth[..., None] * np.arange(groups))
-    for i in range(periods - 2, -1, -1):
-        rates = net_maternity[..., i, :]
-        from_older = np.vecdot(rates[..., 1:], births[..., i + 1 : i + groups])
-        # With a long step, some girls are mothers by the end of the period of their own birth.
-        births[..., i] = from_older / (1 - rates[..., 0])
-    return births[..., :groups]
+    groups, end = part.ages.size, max(part.fertile_groups, default=0) + 1
+    factors = [
+        part.surface("reproduction"),
+        part.surface("calendar")[..., :end],
+        part.alive[..., :end],
+    ]
+    periods = max(factor.shape[-2] for factor in factors)
+    # One period at a time, so that what is constant is never expanded.
+    level, calendar, alive = (np.broadcast_to(f, (len(f), periods, f.shape[-1])) for f in factors)
+    earliest = np.broadcast_to(level[:, -1] * calendar[:, -1] * alive[:, -1], (*part.shape, end))
+    require_births_in_every_period(part, earliest[:, None, 1:], slice(-1, None))
+
+    births = np.empty((*part.shape, periods - 1 + groups))
+    with np.errstate(all="ignore"):
+        growth = stable_growth(earliest)
+        births[:, periods - 1 :] = np.exp(-growth[:, None] * np.arange(groups))
+        residual = np.abs(np.vecdot(earliest, births[:, periods - 1 :][:, :end]) - 1)
+        for i in range(periods - 2, -1, -1):
+            rates = level[:, i] * calendar[:, i] * alive[:, i]
+            # With a long step, some girls are mothers by the end of the period of their own birth.
+            births[:, i] = np.vecdot(rates[:, 1:], births[:, i + 1 : i + end]) / (1 - rates[:, 0])
+    births = births[:, :groups]
+    sound = (residual <= LARGEST_RESIDUAL) & np.all((births >= 0) & (births < np.inf), axis=-1)
+    for member in np.flatnonzero(~(sound & births.any(axis=-1)))[:1]:
+        raise InputError(
+            f"{part.describe_member((member,))}: the births die out or grow without bound. "
+            "Check the level of fertility, above all in the first age group."
+        )
+    return births, residual
 
 
 def stable_growth(net_maternity: Floats) -> Floats:
@@ -39,13 +60,3 @@ def stable_growth(net_maternity: Floats) -> Floats:
         if np.all(np.abs(total - 1) < 1e-14):
             break
     return np.asarray(growth)
-
-
-def renewal_residual(net_maternity: Floats, births: Floats) -> Floats:
-    """|K N - N| / |N| in the 1-norm, over the cohorts whose mothers are all in `births`."""
-    groups = births.shape[-1]
-    last = int(groups_in_use(net_maternity)[-1])
-    mothers = np.lib.stride_tricks.sliding_window_view(births, last + 1, axis=-1)
-    daughters = np.vecdot(net_maternity[..., : groups - last, : last + 1], mothers)
-    errors = np.abs(daughters - births[..., : groups - last])
-    return np.asarray(errors.sum(axis=-1) / births.sum(axis=-1))

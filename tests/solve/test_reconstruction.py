@@ -144,7 +144,7 @@ def test_batches_equal_their_members_and_name_the_one_that_fails():
     history["reproduction"] = history["reproduction"] * level
     history["survival"] = history["survival"] ** xr.DataArray([1, 2], dims="draw")
     for closure in CLOSURES:
-        batch = reconstruct(history, closure=closure)
+        batch = reconstruct(history, closure=closure, left=True)
         assert set(batch["share"].dims) == {"scenario", "draw", "age"}
         member = {"scenario": "high", "draw": 1}
         alone = reconstruct(history.sel(member), closure=closure)

@@ -15,7 +15,7 @@ from intergen.history.grid import number, on_grid
 
 Columns = dict[str, list[str]]
 
-MOST_ROWS = 25
+MOST_ROWS, MOST_MEMBERS = 25, 60
 
 
 class Page:
@@ -47,9 +47,9 @@ class Page:
             str(name).replace("_", " ").capitalize(): [
                 f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in cells
             ]
-            for name, cells in rows.head(MOST_ROWS).items()
+            for name, cells in rows.head(MOST_MEMBERS).items()
         }
-        self.table(columns, f"{min(len(rows), MOST_ROWS)} of {len(rows)}; --out has them all.")
+        self.table(columns, f"{min(len(rows), MOST_MEMBERS)} of {len(rows)}; --out has them all.")
 
     def first_member(self, result: xr.Dataset, batch: Iterable[Hashable]) -> xr.Dataset:
         first = dict.fromkeys(batch, 0)
@@ -84,5 +84,7 @@ def labels(values: xr.DataArray) -> list[str]:
 def date_of(result: xr.Dataset) -> str:
     if "year" not in result.coords:
         return "under constant rates"
+    if result["year"].ndim:
+        return "by region"
     year = result["year"].item()
     return f"on 1 January {number(year)}" if on_grid(year, 1) else f"at the date {number(year)}"

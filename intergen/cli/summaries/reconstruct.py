@@ -19,12 +19,16 @@ def print_summary(report: Report) -> None:
     attrs = report.result.attrs
     view = f", {attrs['view']} view" if attrs["closure"] == "calendar" else ""
     page = Page(f"Age structure {date_of(report.result)} ({attrs['closure']} closure{view})")
-    page.line(_history(report.history))
+    if report.history is not None:
+        page.line(_history(report.history))
     if report.batch:
-        page.batch(report.dataset().drop_dims(["age", "sex"], errors="ignore"))
+        figures = report.dataset().drop_dims(["age", "sex"], errors="ignore")
+        page.batch(figures.reset_coords() if report.history is None else figures)
     else:
         page.table(_age_table(report))
-        page.paragraphs(_root(report), _distance_to_renewal(report), _observed(report))
+        page.paragraphs(
+            _band(report.result), _root(report), _distance_to_renewal(report), _observed(report)
+        )
     page.assumptions(report.result)
 
 
@@ -65,10 +69,27 @@ def _age_table(report: Report) -> Columns:
         "female_population": "Women",
         "male_population": "Men",
     }
-    for key, values in report.columns().drop_vars("share").items():
+    for key, values in (
+        report.columns().drop_vars(["share", "share_lower", "share_upper"], errors="ignore").items()
+    ):
         scale, form = (100, ".2f") if str(key).endswith("share") else (1, ",.0f")
         columns[titles[str(key)]] = rows(values, scale, form)
     return columns
+
+
+def _band(result: xr.Dataset) -> str:
+    if "share_lower" not in result:
+        return ""
+    width = (result["share_upper"] - result["share_lower"]) / 2
+    text = (
+        f"On average, the {result.attrs['confidence']:.0%} interval of a share runs "
+        f"{width.sum():.1%} of it to either side"
+    )
+    if "root_lower" in result:
+        text += (
+            f", and that of the root is {result['root_lower']:.4f} to {result['root_upper']:.4f}"
+        )
+    return f"{text}."
 
 
 def _root(report: Report) -> str:

@@ -1,0 +1,79 @@
+"""Intervals for the age and parity structure, from random histories."""
+
+import math
+import warnings
+
+import numpy as np
+import xarray as xr
+
+from intergen.errors import InputError, ModelWarning
+from intergen.families.cohorts import Cohorts
+from intergen.history import ranks
+from intergen.history.assumptions import assumptions_of, record
+from intergen.history.blocks import Progress
+from intergen.history.draws import Errors, draw_histories
+from intergen.history.memory import require_memory
+from intergen.matrices.coefficients import View
+from intergen.matrices.window import open_window, require_room_for_squares
+from intergen.solve.reconstruction import Closure, reconstruct
+
+_CELLS_AT_ONCE = 1_500_000
+
+
+def uncertainty(
+    history: xr.Dataset,
+    year: float | None = None,
+    closure: Closure = "calendar",
+    view: View = "period",
+    *,
+    draws: int = 500,
+    seed: int = 0,
+    errors: Errors | None = None,
+    confidence: float = 0.95,
+    split_age: float | None = None,
+    backfill: bool = False,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Central intervals over the histories of `draw_histories`, which are solved a few at a time.
+
+    Returns:
+        `share_lower` and `share_upper` (age); the same for `root`, unless the closure is "renewal";
+        and, with ranks, for `parity_share` (age, parity), within each age.
+    """
+    if not 0 < confidence < 1 or draws < 2:
+        raise InputError("Give a `confidence=` between 0 and 1, and `draws=` of 2 or more.")
+    window = open_window(history, year, whole=True)
+    require_room_for_squares(window, 10 * window.history.sizes.get("rank", 1))
+    values = math.prod(window.shape) * window.ages.size * (1 + window.history.sizes.get("rank", 0))
+    require_memory(24 * draws * values, f"The results of {draws:,} draws", "Pass fewer `draws=`.")
+    at_once = max(_CELLS_AT_ONCE // (math.prod(window.shape) * window.depth * window.ages.size), 1)
+    random, parts = np.random.default_rng(seed), []
+    for done in range(0, draws, at_once):
+        drawn = draw_histories(window.history, min(at_once, draws - done), random, errors)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore" if done else "default", ModelWarning)
+            result = reconstruct(drawn, year, closure, view, split_age=split_age, backfill=backfill)
+        parts.append(result[[key for key in ("share", "root") if key in result]])
+        if "rank" in drawn.dims:
+            parts[-1]["parity_share"] = _parity_shares(drawn, year)
+        if progress:
+            progress(min(done + at_once, draws), draws)
+    every = xr.concat(parts, "draw", data_vars="all", coords="minimal", compat="override")
+    bounds = every.quantile([(1 - confidence) / 2, (1 + confidence) / 2], "draw", skipna=False)
+    intervals = {
+        f"{key}_{bound}": bounds[key].isel(quantile=position, drop=True)
+        for key in every
+        for position, bound in enumerate(("lower", "upper"))
+    }
+    attrs = {"draws": draws, "seed": seed, "confidence": confidence}
+    labelled = xr.Dataset(intervals).assign_coords(every.drop_vars("draw").coords)
+    return labelled.assign_attrs(attrs | record(assumptions_of(result)))
+
+
+def _parity_shares(history: xr.Dataset, year: float | None) -> xr.DataArray:
+    window, last_is_open = open_window(history, year), ranks.is_open(history)
+    cumulated = Cohorts(window, np.ones(window.ages.size), {}).rates_by_rank.sum(axis=-1)
+    shares = window.labelled(ranks.parity_shares(cumulated.mT, last_is_open), "age", "parity")
+    return shares.assign_coords(
+        parity=ranks.counted("parity", 0, shares.shape[-1] - 1, last_is_open)
+    )
