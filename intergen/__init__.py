@@ -21,16 +21,18 @@ if TYPE_CHECKING:
     from intergen.history.life_table import life_table
     from intergen.history.rates import from_rates
     from intergen.history.transition import from_transition, model_calendar
-    from intergen.io.counts import read_counts
     from intergen.io.examples import example_counts, example_population, load_example
     from intergen.io.netcdf import load_history, save_history
     from intergen.io.readers import (
         read_births,
+        read_counts,
         read_events,
+        read_exposure,
         read_fertility,
         read_migration,
         read_mortality,
         read_population,
+        read_sex_ratio,
     )
     from intergen.io.records import read_records
     from intergen.matrices.labelled import (
@@ -86,11 +88,13 @@ __all__ = [
     "read_births",
     "read_counts",
     "read_events",
+    "read_exposure",
     "read_fertility",
     "read_migration",
     "read_mortality",
     "read_population",
     "read_records",
+    "read_sex_ratio",
     "reconstruct",
     "save_history",
     "sensitivity",
@@ -112,7 +116,6 @@ _MODULES = (
     "history.draws",
     "io.readers",
     "io.records",
-    "io.counts",
     "io.netcdf",
     "io.examples",
     "matrices.labelled",

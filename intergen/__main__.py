@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import sys
 
 from intergen.cli import main
 
@@ -11,6 +12,9 @@ def run() -> None:
     # they are made and again on exit, would take a fifth of a typical run.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    # Wherever Dask is installed, xarray imports it, which takes as long again. Few runs need it.
+    if not any(argument.startswith("--chunks") for argument in sys.argv):
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     main(prog_name="intergen")
 
 

@@ -1,6 +1,7 @@
 """The `intergen` program. Commands import the model when they run, so that help is instant."""
 
 import re
+import shlex
 import warnings
 from typing import Any
 
@@ -13,10 +14,12 @@ from intergen.cli.infer import infer
 from intergen.cli.interference import interference
 from intergen.cli.intervals import intervals
 from intergen.cli.project import project
+from intergen.cli.read import read
 from intergen.cli.reconstruct import reconstruct
 from intergen.cli.sensitivity import sensitivity
 from intergen.cli.transition import transition
 from intergen.errors import InputError, ModelWarning
+from intergen.io.words import printable
 from intergen.version import __version__
 
 
@@ -29,10 +32,10 @@ class Program(click.Group):
             try:
                 outcome = super().invoke(ctx)
             except InputError as error:
-                click.echo(f"Error: {with_flags(str(error))}", err=True)
+                click.echo(f"Error: {printable(with_flags(str(error)))}", err=True)
                 ctx.exit(2)
         for message in dict.fromkeys(str(warning.message) for warning in caught):
-            click.echo(f"Warning: {with_flags(message)}", err=True)
+            click.echo(f"Warning: {printable(with_flags(message))}", err=True)
         return outcome
 
 
@@ -41,6 +44,7 @@ def with_flags(message: str) -> str:
 
     def flag(option: re.Match[str]) -> str:
         value = "" if option[2] == "True" else option[2].strip('"')
+        value = shlex.quote(value) if value else ""
         return f"--{option[1].replace('_', '-')} {value}".strip()
 
     return re.sub(r"`(\w+)=([^`]*)`", flag, message)
@@ -67,6 +71,7 @@ for command in (
     sensitivity,
     transition,
     interference,
+    read,
     bench,
 ):
     main.add_command(command)

@@ -22,7 +22,7 @@ from intergen.history.blocks import Progress
 from intergen.history.grid import shorten
 from intergen.io.atomic import write_atomically
 from intergen.io.netcdf import write_netcdf
-from intergen.io.table import read_regions
+from intergen.io.tables.sources import read_regions
 from intergen.solve.reconstruction import reconstruct
 
 # Seconds before the bar appears, so that short runs do not flicker.
@@ -58,7 +58,8 @@ def every_region(
         for key, path in (vars(inputs) | {"observed": observed}).items()
         if isinstance(path, Path)
     }
-    pooled = {key: regions for key, path in files.items() if (regions := read_regions(path))}
+    pooled = {key: read_regions(path, inputs.choices_for(key)) for key, path in files.items()}
+    pooled = {key: regions for key, regions in pooled.items() if regions}
     if not pooled:
         raise InputError("None of the files holds several regions. Leave out --region all.")
     labels = list(dict.fromkeys(label for regions in pooled.values() for label in regions))
@@ -73,7 +74,9 @@ def every_region(
         tables: dict[str, Any] = {key: regions[label] for key, regions in pooled.items()}
         counted = tables.pop("observed", observed)
         try:
-            reports[label] = Report.of(replace(inputs, **tables), counted, options, draws)
+            reports[label] = Report.of(
+                replace(inputs, region=label, **tables), counted, options, draws
+            )
         except InputError as error:
             failures[label] = error
     if not reports:

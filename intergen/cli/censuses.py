@@ -16,7 +16,7 @@ from intergen.history.events import counts_people
 from intergen.history.population import with_absent_ages
 from intergen.history.rates import DEFAULT_OLDEST_AGE
 from intergen.history.transition import model_calendar
-from intergen.io import readers
+from intergen.io import shapes
 from intergen.io.examples import CENSUS_YEAR, example_population
 from intergen.projection.span import date_of
 from intergen.solve.reconstruction import reconstruct
@@ -44,13 +44,13 @@ class Start:
         inputs = inputs if migrants is None else replace(inputs, migration=None)
         if not inputs.built_from_rates or path is None:
             return replace(cls._ready_made(inputs, path, year), migrants=migrants)
-        population = readers.read_population(path, inputs.region)
+        population = inputs.census(path, year, territory="after")
         year = date_of(population, year)
         if to is not None and to <= year:
             raise InputError(f"`to={to:g}` is not after the population's date. Use backproject.")
         given = _step_of(population)
         if inputs.fertility:
-            given["fertility"] = readers.read_fertility(inputs.fertility, inputs.region)
+            given["fertility"] = shapes.fertility(inputs.fertility, inputs.choices())
             inputs = replace(inputs, fertility=None)
             if not (earlier or "rank" in given["fertility"].dims):
                 given["start"] = year
@@ -76,7 +76,7 @@ class Start:
         """Rates up to the population's date; if none is asked for or `dated`, up to their end."""
         if not inputs.built_from_rates or path is None:
             return cls._ready_made(inputs, path, year, census_year=dated)
-        population = inputs.census(path)
+        population = inputs.census(path, year)
         year = date_of(population, year) if dated or population.sizes.get("year") == 1 else year
         return cls(inputs.load(year, **given, **_step_of(population)), population, year)
 
@@ -88,7 +88,7 @@ class Start:
             raise InputError("This command starts from a population. Add --population FILE.")
         history = inputs.load(None)
         if path:
-            return cls(history, inputs.census(path), year)
+            return cls(history, inputs.census(path, year), year)
         if (population := example_population(str(inputs.example))) is not None:
             return cls(history, population, CENSUS_YEAR if year is None and census_year else year)
         model = reconstruct(history, year, total=MODEL_SIZE, backfill=inputs.backfill)
@@ -118,7 +118,7 @@ def chosen_calendar(
         return {"fertility": model_calendar(mean_age, spread)}
     if path is None:
         return {}
-    rates = readers.read_fertility(path, inputs.region)
+    rates = shapes.fertility(path, inputs.choices(), any_scale=True)
     if rates.sizes.get("period") == 1:
         rates = rates.isel(period=0, drop=True)
     if "denominator" not in rates.coords:  # Only the shape is used, so per cent will do.

@@ -14,6 +14,7 @@ from intergen.cli.outputs import as_rows
 from intergen.history.assumptions import assumptions_of, record
 from intergen.history.bridge import in_own_words
 from intergen.history.ranks import is_open, written
+from intergen.io.plain import count_table
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Estimates:
         return self._given_rows(xr.Dataset(columns))
 
     def count_rows(self) -> pd.DataFrame:
-        return self._given_rows(self.counts.broadcast_like(self.result["population"]))
+        return count_table(self.counts.broadcast_like(self.result["population"]))
 
     def as_json(self) -> dict[str, object]:
         tests = [] if self.tests is None else _records(as_rows(self.tests).dropna(how="all"))

@@ -10,10 +10,11 @@ import interference
 from intergen.errors import InputError
 from intergen.history.assumptions import record
 from intergen.history.bridge import in_own_words
-from intergen.io.counts import read_counts
+from intergen.io import shapes
+from intergen.io.choices import Choices
 from intergen.io.examples import example_counts
-from intergen.io.records import read_records
-from intergen.io.table import standard_name
+from intergen.io.records import column_name
+from intergen.io.records import records as read_records
 
 _EXIT_AGES = ("exit_age", "age_at_exit", "age_at_interview")
 
@@ -22,7 +23,7 @@ _EXIT_AGES = ("exit_age", "age_at_exit", "age_at_interview")
 class EventSource:
     path: Path | None
     example: str | None
-    region: str | None
+    choices: Choices
     u: str | None
     v: str | None
     w: str | None
@@ -38,15 +39,17 @@ class EventSource:
         if (self.path is None) == (self.example is None):
             raise InputError("Give one source: a file of counts or records, or --example marriage.")
         if self.path and (self.u or self.v or self.w):
-            return self._from_records(read_records(self.path, self.region))
+            return self._from_records(read_records(self.path, self.choices))
         for option, value in vars(self).items():
-            if value is not None and option not in ("path", "example", "region"):
+            if value is not None and option not in ("path", "example", "choices"):
                 raise InputError(
                     f"`{option}=` is for a file of individual records, whose events are named with "
                     "--u and --v. Leave it out with counts."
                 )
         return (
-            read_counts(self.path, self.region) if self.path else example_counts(str(self.example))
+            shapes.counts(self.path, self.choices)
+            if self.path
+            else example_counts(str(self.example))
         )
 
     def _from_records(self, records: xr.Dataset) -> xr.Dataset:
@@ -54,7 +57,7 @@ class EventSource:
 
         def column(given: str | None, usual: tuple[str, ...], meaning: str) -> str | None:
             if given is not None:
-                return None if given == "none" else standard_name(given)
+                return None if given == "none" else column_name(given)
             found = next((name for name in usual if name in records), None)
             assumptions.extend([f"The {meaning} is in the column {found}."] if found else [])
             return found
@@ -66,7 +69,7 @@ class EventSource:
                 f"{name}: the end of observation is not known. Pass --exit-age COLUMN."
             )
         events = {
-            phenomenon: [standard_name(part) for part in columns.split(",")]
+            phenomenon: [column_name(part) for part in columns.split(",")]
             for phenomenon, columns in (("u", self.u), ("v", self.v), ("w", self.w))
             if columns
         }
@@ -78,7 +81,7 @@ class EventSource:
                 entry_age=column(self.entry_age, ("entry_age", "age_at_entry"), "age at entry"),
                 weight=column(self.weight, ("weight",), "weight"),
                 step=1 if self.step is None else self.step,
-                after=self.after and standard_name(self.after),
+                after=self.after and column_name(self.after),
                 clock=self.clock or "age",
                 ages_at_event=self.ages_at_event,
             )

@@ -90,7 +90,7 @@ def families(
         "year": year,
         "closure": closure,
         "view": view,
-        "population": inputs.census(population) if population else None,
+        "population": inputs.census(population, year) if population else None,
         "split_age": split_age,
         "backfill": inputs.backfill,
     }
@@ -100,7 +100,7 @@ def families(
     ]
     siblings = None
     if first_born_age is not None:
-        spacing = chosen_curve(curve, histories, inputs.region)
+        spacing = chosen_curve(curve, histories, inputs.choices())
         siblings = younger_siblings(history, first_born_age, curve=spacing, **shared)
         parts.append(siblings.rename(_SIBLING_NAMES))
     if draws.count and open_rank_factor:

@@ -19,7 +19,12 @@ from intergen.cli.options import (
 
 @click.group(short_help="Fertility, survival or missing ages, from a census.")
 def infer() -> None:
-    """Solve the model the other way round, from a census of women."""
+    """Solve the model the other way round, from a census of women.
+
+    \b
+    Example:
+      intergen infer fertility --example india
+    """
 
 
 @infer.command(short_help="Total fertility, from a census, mortality and a calendar.")

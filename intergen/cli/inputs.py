@@ -1,16 +1,18 @@
 """From the shared input options to a History."""
 
-from dataclasses import dataclass
-from functools import cached_property
+import math
+from dataclasses import dataclass, fields
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import xarray as xr
 
 from intergen.errors import InputError
 from intergen.history.grid import age_step, number, shorten
 from intergen.history.rates import from_rates
-from intergen.io import readers
+from intergen.io import shapes
+from intergen.io.choices import Choices
 from intergen.io.examples import example_population, load_example
 from intergen.io.netcdf import load_history
 
@@ -36,6 +38,12 @@ class Inputs:
     births: Path | None = None
     migration: Path | None = None
     region: str | None = None
+    sheet: str | None = None
+    where: tuple[str, ...] = ()
+    decimal: Literal["point", "comma"] | None = None
+    per: float | None = None
+    measure: str | None = None
+    total_fertility: tuple[Path, ...] = ()
     step: float | None = None
     sex_ratio: float | None = None
     oldest_age: float | None = None
@@ -47,7 +55,17 @@ class Inputs:
 
     @property
     def files(self) -> list[Path]:
-        return [value for value in vars(self).values() if isinstance(value, Path)]
+        values = (*vars(self).values(), *self.total_fertility)
+        return [value for value in values if isinstance(value, Path)]
+
+    def choices(self, **own: Any) -> Choices:
+        """How to read any of the files."""
+        names = {field.name for field in fields(Choices)} & vars(self).keys()
+        return Choices(**{name: getattr(self, name) for name in names}, shared=True, **own)
+
+    def choices_for(self, option: str) -> Choices:
+        """Of a workbook with a sheet for each sex, a life table takes its own."""
+        return self.choices(sheet_sex={"mortality": "female", "male_mortality": "male"}.get(option))
 
     @property
     def built_from_rates(self) -> bool:
@@ -56,7 +74,7 @@ class Inputs:
     @cached_property
     def moves(self) -> xr.DataArray | None:
         """The table of --migration: rates, or numbers of migrants."""
-        return readers.read_migration(self.migration, self.region) if self.migration else None
+        return shapes.migration(self.migration, self.choices()) if self.migration else None
 
     def load(self, year: float | None, **given: Any) -> xr.Dataset:
         """The History, up to `year` if it is built from rates.
@@ -97,19 +115,20 @@ class Inputs:
                 "Give one source of rates: --fertility FILE, --history FILE.nc or --example ranks."
             )
         return (
-            readers.read_fertility(self.fertility, self.region)
-            if self.fertility
-            else self.load(None)
+            shapes.fertility(self.fertility, self.choices()) if self.fertility else self.load(None)
         )
 
-    def census(self, path: Path) -> xr.DataArray:
-        # A history ends the year before the date, so it is on that year's territory.
-        return readers.read_population(path, self.region, territory="before")
+    def census(
+        self, path: Path, year: float | None, territory: shapes.Territory = "before"
+    ) -> xr.DataArray:
+        """In the age groups of `year`. A history ends the year before, so on that territory."""
+        choices = self.choices(groups_year=math.inf if year is None else year)
+        return shapes.population(path, choices, territory)
 
     def observed(self, path: Path | None, year: float | None) -> xr.DataArray | None:
         """The population to compare with: from a file, or else the example's for that year."""
         if path:
-            return self.census(path)
+            return self.census(path, year)
         population = example_population(self.example) if self.example else None
         return population if population is not None and year in population["year"] else None
 
@@ -119,14 +138,14 @@ class Inputs:
                 raise InputError(
                     f"The model needs both fertility and mortality. Add --{needed} FILE."
                 )
-        files = {
-            "fertility": readers.read_fertility,
-            "mortality": readers.read_mortality,
-            "male_mortality": readers.read_mortality,
-            "births": readers.read_births,
+        files: dict[str, Any] = {
+            "fertility": shapes.fertility,
+            "mortality": shapes.mortality,
+            "male_mortality": shapes.mortality,
+            "births": partial(shapes.events, kind="births"),
         }
         arguments: dict[str, Any] = {
-            key: read(path, self.region)
+            key: read(path, self.choices_for(key))
             for key, read in files.items()
             if (path := getattr(self, key))
         }

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from intergen.cli.options import file_option, output_options
+from intergen.cli.options import file_option, output_options, selecting_options
 
 
 def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
@@ -21,7 +21,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
     "path", metavar="[COUNTS]", required=False, type=click.Path(path_type=Path, readable=False)
 )
 @click.option("--example", metavar="NAME", help="A bundled example: marriage.")
-@click.option("--region", metavar="NAME", help="The region to take from a file with several.")
+@selecting_options
 @click.option(
     "--method",
     type=click.Choice(["exact", "approximate"]),
@@ -79,24 +79,25 @@ def interference(
     out: Path | None,
     plot: Path | None,
     save_counts: Path | None,
-    **source_values: Any,
+    **values: Any,
 ) -> None:
     """Estimate the probability of each event at each age, as if that risk acted alone.
 
     COUNTS is a table age,u,v,population,u_events,v_events[,exits]. With --u, it is a table of
-    people's exact ages at their events.
+    people's exact ages at their events, as in: women.csv --u first_marriage --v birth_1.
 
     \b
-    Examples:
+    Example:
       intergen interference --example marriage --plot quotients.png
-      intergen interference women.csv --u first_marriage --v birth_1 --out quotients.csv
     """
     from intergen.cli.estimates import Estimates
     from intergen.cli.event_sources import EventSource
     from intergen.cli.outputs import Outputs, csv_writer, drawing
     from intergen.cli.summaries.interference import print_summary
+    from intergen.io.choices import Choices
 
-    source = EventSource(**source_values)
+    choices = Choices(**{key: values.pop(key) for key in ("region", "sheet", "where", "decimal")})
+    source = EventSource(choices=choices, **values)
     outputs = Outputs(as_json, out, plot, {"--save-counts": (save_counts, (".csv",))})
     outputs.check([source.path])
     found = Estimates.of(source.counts(), method, hazard, relations, confidence)

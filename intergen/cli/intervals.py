@@ -62,7 +62,7 @@ def intervals(
         cohort,
         method,
         period=period,
-        curve=chosen_curve(curve, histories, inputs.region),
+        curve=chosen_curve(curve, histories, inputs.choices()),
         oldest_age=oldest_age,
     )
     siblings = None if first_born_age is None else _siblings(result, first_born_age)

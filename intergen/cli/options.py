@@ -25,17 +25,41 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+# Each is a field of `io.choices.Choices`, and serves those of a command's files that need it.
+selecting_options = _together(
+    click.option("--region", metavar="NAME", help="The region to take from files with several."),
+    click.option("--sheet", metavar="NAME", help="The sheet to take from workbooks with several."),
+    click.option(
+        "--where", metavar="COLUMN=LABEL", multiple=True, help="Keep only the rows that have it."
+    ),
+    click.option(
+        "--decimal", type=click.Choice(["point", "comma"]), help="Where 1,234 leaves it open."
+    ),
+)
+reading_options = _together(
+    selecting_options,
+    click.option("--per", type=float, metavar="N", help="Rates of unclear unit are per N people."),
+    click.option("--measure", metavar="NAME", help="Which values, such as mx, qx, lx or Lx."),
+    click.option(
+        "--total-fertility",
+        type=click.Path(path_type=Path, readable=False),
+        metavar="FILE",
+        multiple=True,
+        help="By year, for fertility in per cent of it.",
+    ),
+)
+
 source_options = _together(
     click.option("--example", metavar="NAME", help="A bundled example: dionne, india or ranks."),
     file_option("--history", "A History saved as netCDF."),
-    file_option("--fertility", "Fertility rates: HFD, or a table year,age[,rank],rate."),
-    click.option("--region", metavar="NAME", help="The region to take from files with several."),
+    file_option("--fertility", "Fertility rates, such as year,age[,rank],rate."),
+    reading_options,
 )
 
 # Each is a field of `inputs.Inputs`.
 input_options = _together(
     source_options,
-    file_option("--mortality", "Female mortality: HMD, or a table year,age,mx (or qx, lx, Lx)."),
+    file_option("--mortality", "Female mortality, such as year,age,mx (or qx, lx, Lx)."),
     file_option("--male-mortality", "Male mortality, for results on both sexes."),
     file_option("--births", "Births by the mother's age, for the births closure."),
     file_option(
@@ -76,7 +100,7 @@ def closure_options(
     )
 
 
-population_option = file_option("--population", "A census: HMD, or year,age[,sex],population.")
+population_option = file_option("--population", "A census, such as year,age[,sex],population.")
 split_option = click.option(
     "--split-age", type=float, help="First age from ascendance.  [default: 50]"
 )

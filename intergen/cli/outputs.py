@@ -18,6 +18,7 @@ from intergen.history.assumptions import assumptions_of
 from intergen.history.ranks import written
 from intergen.io.atomic import Writer, write_atomically
 from intergen.io.netcdf import write_netcdf
+from intergen.io.words import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -81,7 +82,7 @@ class Outputs:
         else:
             summary()
         for path in writers:
-            click.echo(f"Wrote {path}", err=self.as_json)
+            click.echo(f"Wrote {printable(str(path))}", err=self.as_json)
 
 
 def as_rows(columns: xr.Dataset) -> pd.DataFrame:
@@ -92,7 +93,17 @@ def as_rows(columns: xr.Dataset) -> pd.DataFrame:
 
 def csv_writer(columns: xr.Dataset | pd.DataFrame) -> Writer:
     rows = as_rows(columns) if isinstance(columns, xr.Dataset) else columns
-    return partial(rows.to_csv, lineterminator="\n")
+    rows = rows.reset_index().rename(columns=_as_text)
+    for name in rows.columns[[dtype.kind not in "biuf" for dtype in rows.dtypes]]:
+        rows[name] = rows[name].map({cell: _as_text(cell) for cell in rows[name].unique()})
+    return partial(rows.to_csv, index=False, lineterminator="\n")
+
+
+def _as_text(cell: object) -> object:
+    """A spreadsheet would run a label such as =1+1. It takes a leading apostrophe for text."""
+    if not isinstance(cell, str):
+        return cell
+    return "'" * cell.lstrip().startswith(("=", "+", "-", "@")) + printable(cell)
 
 
 def picture_writer(figure: "Figure") -> Writer:

@@ -19,7 +19,7 @@ from intergen.errors import InputError
 @click.command(short_help="The age structure that fertility and survival imply.")
 @input_options
 @structure_options
-@file_option("--observed", "A population to compare with: HMD, or year,age[,sex],population.")
+@file_option("--observed", "A population to compare with, such as year,age[,sex],population.")
 @draw_options
 @click.option(
     "--solver",

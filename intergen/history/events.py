@@ -39,6 +39,7 @@ def checked_fertility(
 ) -> tuple[xr.DataArray, Floats]:
     """Unconditional rates in order, and the widths of their age groups."""
     rates, widths = _childbearing(fertility, name, oldest_age)
+    rates, widths = _with_margins_in_single_years(rates, widths, name, assumptions)
     assumptions.extend(assumptions_of(fertility))
     total = all_ranks(rates.fillna(0)).dot(xr.DataArray(widths, dims="age"))
     checks.require_fertility_per_woman(
@@ -64,6 +65,7 @@ def births_series(
     name = source_name(births, "births")
     counts, widths = _childbearing(births, name, oldest_age)
     per_year = all_ranks(counts) / xr.DataArray(widths, dims="age")
+    per_year, widths = _with_margins_in_single_years(per_year, widths, name, assumptions, False)
     return _series(per_year, widths, name, step, assumptions)
 
 
@@ -133,6 +135,28 @@ def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr
     remedy = "Raise `oldest_age=`, or leave the age out."
     refuse_where(beyond > 0, beyond, name, "there are births beyond the oldest age", remedy)
     return values.isel(age=needed), widths[needed]
+
+
+def _with_margins_in_single_years(
+    rates: xr.DataArray, widths: Floats, name: str, assumptions: list[str], widens: bool = True
+) -> tuple[xr.DataArray, Floats]:
+    """Eurostat has 10-14 and 50+ beside single ages. So few births must not force a wider step.
+
+    Its total fertility counts the rate at 50+ for five years, and so do we if it `widens`.
+    """
+    ages = rates["age"].values
+    if ages.size < 20 or widths[0] == 1 or ages[1] > 15 or np.any(widths[1:-1] != 1):
+        return rates, widths
+    is_open = np.isinf(age_widths(rates, name)[-1])
+    last = widths[0] if is_open and widens and ages[-1] >= 50 else widths[-1]
+    marginal = (rates["age"] < 15) | (rates["age"] >= 50)
+    unknown = rates.isnull() & marginal & rates.where(~marginal).notnull().any("age")
+    if unknown.any():
+        assume_aloud(assumptions, f"{name}: missing values under 15 and from 50 are taken as 0.")
+    single = np.arange(ages[0], ages[-1] + last).astype(ages.dtype)
+    assumptions.append(f"{name}: the first and last age groups are spread evenly over their years.")
+    spread = rates.where(~unknown, 0).drop_vars("age_width").reindex(age=single, method="ffill")
+    return spread, np.ones(single.size)
 
 
 def _under(oldest_age: float, ages: Floats, name: str) -> np.ndarray:

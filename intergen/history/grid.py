@@ -95,7 +95,11 @@ def describe_labels(labels: ArrayLike) -> str:
     values = np.asarray(labels, dtype=float)
     runs = np.split(values, np.flatnonzero(np.diff(values) != 1) + 1)
     return shorten(
-        [describe_span(run[0], run[-1] + 1) if run.size > 1 else number(run[0]) for run in runs]
+        [
+            describe_span(run[0], run[-1] + 1) if run.size > 1 else number(run[0])
+            for run in runs
+            if run.size
+        ]
     )
 
 

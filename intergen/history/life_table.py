@@ -14,6 +14,7 @@ from intergen.history.age_groups import age_widths, closed_widths
 from intergen.history.assumptions import record
 from intergen.history.checks import refuse_where, source_name
 from intergen.history.grid import Floats, number
+from intergen.history.series import by_age_reached
 
 Columns = dict[str, Floats]
 
@@ -95,9 +96,30 @@ def life_table_columns(table: xr.Dataset, name: str) -> xr.Dataset:
             f"{name}: it holds none of mx, qx, lx and Lx. Name the values after their column of "
             'the life table, as in rates.rename("mx").'
         )
+    if by_age_reached(table) and measure != "Lx":
+        return _from_ages_reached(table, measure, name)
     keys = [measure, *(key for key in MEASURES[measure] if key in table)]
     arrays = xr.broadcast(*(table[key] for key in keys))
     return xr.Dataset(dict(zip(keys, arrays, strict=True))).transpose(..., "age")
+
+
+def _from_ages_reached(table: xr.Dataset, measure: str, name: str) -> xr.Dataset:
+    """By age reached, as INSEE gives them, quotients run from one 1 January to the next.
+
+    So 1 - q is a survival ratio, and its product is Lx. A newborn has half a year to go.
+    """
+    ages, values = table["age"].values, table[measure].drop_vars("lexis").transpose(..., "age")
+    if ages[0] != 0 or np.any(np.diff(ages) != 1):
+        raise InputError(f"{name}: by age reached, every single age from 0 is needed. Give them.")
+    _check_columns(values.to_dataset(name=measure), np.ones(ages.size), name)
+    if measure == "lx":
+        alive = values.values[..., 1:] / values.values[..., :1]
+    elif measure == "qx":
+        alive = np.cumprod(1 - values.values, axis=-1)
+    else:
+        alive = np.exp(-np.cumsum(values.values * np.where(ages == 0, 0.5, 1), axis=-1))
+    values = values.isel(age=slice(alive.shape[-1])).copy(data=alive)
+    return values.assign_coords(age_width=("age", np.ones(alive.shape[-1]))).to_dataset(name="Lx")
 
 
 def group_widths(given: xr.Dataset, name: str) -> Floats:

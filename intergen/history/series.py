@@ -138,7 +138,7 @@ def period_series(
     )
 
 
-def by_age_reached(values: xr.DataArray) -> bool:
+def by_age_reached(values: xr.DataArray | xr.Dataset) -> bool:
     """Triangles and cohorts show in the dimensions; this shape alone needs a mark."""
     return "lexis" in values.coords and values["lexis"].item() == AGE_REACHED
 

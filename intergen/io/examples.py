@@ -11,8 +11,7 @@ from intergen.history.checks import require_choice
 from intergen.history.conditional import to_unconditional
 from intergen.history.constructors import from_reproduction
 from intergen.history.rates import from_rates
-from intergen.io.counts import read_counts
-from intergen.io.readers import read_fertility, read_mortality, read_population
+from intergen.io.readers import read_counts, read_fertility, read_mortality, read_population
 
 EXAMPLES = ("dionne", "india", "ranks")
 # The paper gives its table no date. This one only labels the periods.
@@ -48,6 +47,14 @@ def example_counts(name: str = "marriage") -> xr.Dataset:
     counts = read_counts(_folder(name) / "counts.csv")
     counts["u"].attrs["long_name"], counts["v"].attrs["long_name"] = "first marriage", "first birth"
     return counts.assign_attrs(source=f"the example {name}")
+
+
+def example_file(name: str, kind: str) -> Path:
+    """One of the tables from which an example is built."""
+    kinds = {"india": ("fertility", "mortality", "population"), "marriage": ("counts",)}
+    require_choice("example", name, tuple(kinds))
+    require_choice(f"KIND, for the example {name}", kind, kinds[name])
+    return _folder(name) / f"{kind}.csv"
 
 
 def _folder(name: str) -> Path:

@@ -1,22 +1,94 @@
 """Individual records: one row for each person."""
 
+from functools import partial
+from itertools import islice, pairwise
 from pathlib import Path
+from typing import Unpack
 
+import numpy as np
 import xarray as xr
 
-from intergen.io.table import read_table
+from intergen.errors import InputError
+from intergen.io.choices import MARKS, Choices, Options
+from intergen.io.files.sheet import NotATable, Sheet
+from intergen.io.tables import numbers, vocabulary
+from intergen.io.tables.body import read_body
+from intergen.io.tables.header import Header, Heading, filled_rows
+from intergen.io.tables.melting import selected_cells
+from intergen.io.tables.sources import one_sheet
+from intergen.io.tables.table import Column
+from intergen.io.words import printable
+
+_LINES_ABOVE = 200
 
 
-def read_records(path: str | Path, region: str | None = None) -> xr.Dataset:
+def read_records(
+    path: str | Path, region: str | None = None, **options: Unpack[Options]
+) -> xr.Dataset:
     """The columns of numbers of a table of people, such as their exact ages at some events.
 
     Names are put in lower case, an empty cell is missing, and columns of words are left out. Each
     person is labelled by their `line` in the file.
     """
-    table = read_table(path, region, by_age=False)
-    columns = [column for column in table.cells if column and table.has_numbers(column)]
-    return xr.Dataset(
-        {column: ("line", table.numbers(column)) for column in columns if column != "line"},
-        coords={"line": table.cells.index.to_numpy()},
-        attrs={"source": table.name},
+    return records(Path(path), Choices(region, **options))
+
+
+def records(path: Path, choices: Choices) -> xr.Dataset:
+    body = read_body(*one_sheet(path, choices, _first_header), choices.region)
+    cells, lines = selected_cells(body, choices)
+    likely = {"point"} if body.header.separator == "," else set()
+    # Any column may show which mark is decimal, since exact ages can all look like thousands.
+    columns = {
+        column_name(heading.text): Column.of(cells[:, position])
+        for position, heading in enumerate(body.header.headings)
+        if heading.text
+    }
+    columns = {key: column for key, column in columns.items() if _holds_numbers(column)}
+    shown = (numbers.shown_mark(text) for column in columns.values() for text in column.texts)
+    mark = MARKS.get(choices.decimal or "") or next(filter(None, shown), None)
+
+    def refuse(key: str, position: int, fault: str) -> InputError:
+        line = lines[np.argmax(columns[key].codes == position)]
+        return InputError(f"{body.name}, line {line}: in the column {key}, {fault}")
+
+    variables = {
+        key: ("line", numbers.parse(texts, partial(refuse, key), mark, likely)[codes])
+        for key, (codes, texts) in columns.items()
+        if key != "line"
+    }
+    return xr.Dataset(variables, coords={"line": lines}, attrs={"source": body.name})
+
+
+def column_name(header: str) -> str:
+    return printable("_".join(header.lower().split()))
+
+
+def _holds_numbers(column: Column) -> bool:
+    texts = [text for text in column.texts if not numbers.is_missing(text)]
+    return not texts or any(map(numbers.is_number, texts))
+
+
+def _first_header(sheet: Sheet) -> Header:
+    """The first line of two or more words that has a row of numbers under it, cell for cell."""
+    for separator in sheet.separators:
+        rows = filled_rows(islice(sheet.rows(separator, None), _LINES_ABOVE))
+        for (line, cells), (_, below) in pairwise(rows):
+            names = [column_name(cell) for cell in cells if cell.strip()]
+            if len(names) < 2 or any(map(numbers.is_number, names)) or len(below) != len(cells):
+                continue
+            if not any(map(numbers.is_number, below)):
+                continue
+            if repeated := [name for name in names if names.count(name) > 1]:
+                raise InputError(
+                    f"{sheet.name}, line {line}: there are two columns {repeated[0]}. Keep one."
+                )
+            return Header(line, separator, [_heading(cell.strip()) for cell in cells])
+    raise NotATable(
+        f"{sheet.name}: this is not a table of records, as it has no header with rows under it. "
+        "Give one row for each person, under the names of the columns."
     )
+
+
+def _heading(text: str) -> Heading:
+    is_region = column_name(text) in ("region", "country", "pays") and vocabulary.role_of(text)
+    return Heading(text, "region") if is_region else Heading(text, labels={} if text else None)

@@ -12,6 +12,7 @@ from intergen.plots.matrix import heat_map
 from intergen.plots.parity import parity_pyramid
 from intergen.plots.pyramid import pyramid, pyramids
 from intergen.plots.quotients import quotients_by_age
+from intergen.plots.schedules import schedules
 from intergen.plots.speed import scaling
 from intergen.plots.time import backprojection, projection, transition
 
@@ -30,5 +31,6 @@ __all__ = [
     "pyramids",
     "quotients_by_age",
     "scaling",
+    "schedules",
     "transition",
 ]

@@ -180,7 +180,10 @@ def test_warnings_go_to_standard_error(write):
 )
 def test_bad_input_gets_one_message_status_2_and_no_file(tmp_path, write, arguments, message):
     write(as_csv(-fertility_rates()), "negative.csv")
-    write(as_csv((1000 - death_rates()).rename("lx")), "rising.csv")
+    write(
+        as_csv((1000 + death_rates().cumsum("age").shift(age=1, fill_value=0)).rename("lx")),
+        "rising.csv",
+    )
     before = set(tmp_path.iterdir())
     outcome = run(f"--out result.csv {arguments}")
     assert (outcome.exit_code, outcome.stdout) == (2, "")

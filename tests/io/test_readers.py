@@ -108,9 +108,8 @@ def test_ranks(shared, path):
         (read_mortality, "hmd/USA/USA.Population.txt", "holds population size, not mortality"),
         (read_population, "hmd/CAN/CAN_Mx_1x1.txt", "holds death rates, not a population"),
         (read_births, "hmd/USA/USA.Population.txt", "not births"),
-        (read_fertility, "hfd/USA/USAbirthsRR.txt", "do not hold fertility rates"),
+        (read_fertility, "hfd/USA/USAbirthsRR.txt", "holds births, not fertility rates"),
         (read_fertility, "hfd/DEUTE/DEUTEexposRRpa.txt", "do not hold fertility rates"),
-        (read_births, "hmd/pooled_2025/Births.txt", "by age"),
     ],
 )
 def test_a_file_of_another_kind_is_refused(shared, read, path, message):
@@ -181,15 +180,15 @@ def test_one_file_of_an_archive(write):
         (b"\x89PNG\x00\x00", "not a text file"),
         (zipped(rates=PLAIN)[:60], "cannot be unpacked"),
         (PLAIN.replace("0.07", "-0.07"), "line 4: the rate at year 2001, age 20 is negative"),
-        (PLAIN.replace("0.07", "high"), "line 4: 'high' in the column rate is not a number"),
-        (PLAIN.replace("0.07", "inf"), "line 4: 'inf' in the column rate is not a number"),
-        (PLAIN.replace("0.07", '"0,07"'), "line 4: the comma"),
+        (PLAIN.replace("0.07", "high"), "line 4: in the column rate, 'high' is not a number"),
+        (PLAIN.replace("0.07", "inf"), "line 4: in the column rate, 'inf' is not a number"),
+        (PLAIN.replace("0.07", '"0,07"'), "line 4: in the column rate, the comma"),
         (PLAIN.replace("0.07", "0,07"), "line 4: the header has 3 columns, but this row has 4"),
         (PLAIN[:-6], "line 5: the header has 3 columns, but this row has 2"),
         (PLAIN.replace("2001,21", "2001,20"), "line 5: year 2001, age 20 is already on line 4"),
-        (PLAIN.replace("2001,21", "2001,Oct-14"), "line 5: 'Oct-14' cannot be read"),
-        (PLAIN.replace("2001,21", "2001,21+"), "line 5: the age group that starts at 21"),
-        (PLAIN.replace("rate", "age"), "two columns age"),
+        (PLAIN.replace("2001,21", "2001,Oct-14"), "line 5: the age 'Oct-14' is a date"),
+        (PLAIN.replace("\n2001,20", "\nSee below\n2001,20"), "line 4: 'See below' interrupts"),
+        ("year,age,age,rate\n2000,20,20,0.1", "two columns age"),
         ("year,age,cohort,rate\n2000,20,1970,0.1\n2000,21,1979,0.1", "line 2: the cohort '1970'"),
         ("year,age,cohort,rate\n2000,20,1980,0.1\n2000,21,1979,0.1", "two Lexis triangles"),
     ],
@@ -206,9 +205,13 @@ def test_thousands_are_not_taken_for_decimals(write, people):
         read_population(write(f"year;age;population\n2000;0;{people}\n2000;1;987"))
 
 
-def test_capitals_do_not_tell_survivors_from_person_years(write):
-    with pytest.raises(InputError, match=r"lx \(survivors\) or Lx \(person-years\)"):
-        read_mortality(write("YEAR,AGE,LX\n2000,0,1\n2000,1,0.9"))
+def test_survivors_are_told_from_person_years_though_case_is_lost(write):
+    assert [*read_mortality(write("YEAR,AGE,LX\n2000,0,1\n2000,1,0.9"))] == ["lx"]
+    assert [*read_mortality(write("YEAR,AGE,LX\n2000,0,0.95\n2000,1,0.9"))] == ["Lx"]
+    for doubtful in ("Year,Age,Lx\n2000,0,1\n2000,1,0.9", "year,age,lx\n2000,0,0.95\n2000,1,0.9"):
+        with pytest.raises(InputError, match=r"lx \(survivors\) or Lx \(person-years\)"):
+            read_mortality(write(doubtful))
+        assert [*read_mortality(write(doubtful), measure="lx")] == ["lx"]
 
 
 def test_a_missing_file_and_a_folder(tmp_path):
@@ -251,9 +254,8 @@ def test_records(write):
         4: {"weight": 1.5, "birth_1": 22.25},
         5: {"weight": 2, "birth_1": 0},
     }
-    with pytest.raises(InputError, match="line 5: 'two' in the column weight"):
+    with pytest.raises(InputError, match="line 5: in the column weight, 'two'"):
         intergen.read_records(write(text.replace(";2;", ";two;")))
-    with pytest.raises(InputError, match="column weight"):
-        intergen.read_records(write("weight;birth_1\n1 234,5;20\n"))
+    assert intergen.read_records(write("weight;birth_1\n1 234,5;20\n"))["weight"] == 1234.5
     with pytest.raises(InputError, match="not a table of records"):
         intergen.read_records(write("1,2\n3,4\n"))

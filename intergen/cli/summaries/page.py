@@ -12,6 +12,7 @@ from rich.table import Table
 from intergen.cli.outputs import as_rows
 from intergen.history.assumptions import assumptions_of
 from intergen.history.grid import number, on_grid
+from intergen.io.words import printable
 
 Columns = dict[str, list[str]]
 
@@ -22,21 +23,26 @@ class Page:
     def __init__(self, title: str) -> None:
         self._console = Console(markup=False, highlight=False, emoji=False)
         self._console.width = min(self._console.width, 100)
-        self._console.print(title, style="bold")
+        self._console.print(printable(title), style="bold")
 
     def line(self, text: str) -> None:
-        self._console.print(text)
+        self._console.print(printable(text))
 
     def paragraphs(self, *texts: str) -> None:
         for text in filter(None, texts):
-            self._console.print(text, end="\n\n")
+            self._console.print("\n".join(map(printable, text.split("\n"))), end="\n\n")
+
+    def facts(self, facts: dict[str, str]) -> None:
+        width = max(map(len, facts)) + 2
+        for name, fact in facts.items():
+            self._console.print(f"  {name:{width}}{printable(fact)}", soft_wrap=True)
 
     def table(self, columns: Columns, caption: str | None = None) -> None:
         table = Table(box=box.SIMPLE_HEAD, caption=caption)
         for header in columns:
-            table.add_column(header, justify="right")
+            table.add_column(printable(header), justify="right")
         for row in zip(*columns.values(), strict=True):
-            table.add_row(*row)
+            table.add_row(*map(printable, row))
         # A table is never squeezed to fit the terminal, as that would cut digits off.
         Console(markup=False, emoji=False, width=1000).print(table)
 
@@ -60,7 +66,7 @@ class Page:
 
     def assumptions(self, result: xr.Dataset) -> None:
         for assumption in assumptions_of(result):
-            self._console.print(f"Assumed: {assumption}", soft_wrap=True)
+            self._console.print(f"Assumed: {printable(assumption)}", soft_wrap=True)
 
 
 def cells(values: Iterable[float], form: str) -> list[str]:

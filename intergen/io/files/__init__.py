@@ -1,0 +1,1 @@
+"""From a path to rows of cells, whatever the packing, the encoding or the separator."""

@@ -1,0 +1,1 @@
+"""From rows of cells to one value for each year and age, whatever the layout."""

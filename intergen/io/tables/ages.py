@@ -1,0 +1,159 @@
+"""One set of age groups from labels that may be open at either end, or may overlap."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from intergen.history.assumptions import assume_aloud
+from intergen.history.grid import describe_labels, number, shorten
+from intergen.io.choices import Choices
+from intergen.io.tables import labels, numbers
+from intergen.io.tables.kinds import Kind
+from intergen.io.tables.labels import REST, UNDER, Interval
+from intergen.io.tables.selection import keys_of
+from intergen.io.tables.table import Column, Table
+from intergen.io.words import quote
+
+_OLD = 80
+
+
+def with_stated_widths(table: Table) -> Table:
+    """Labels from a start and a width in two columns. The UN's width for an open group is -1."""
+    for role in ("age", "year"):
+        if f"{role}_width" not in table or role not in table:
+            continue
+        widths = table[f"{role}_width"]
+        first = np.unique(pairs := table.groups([role], widths), return_index=True)[1]
+        written = [_from_width(table[role].text(row), widths.text(row)) for row in first]
+        table = table.with_columns(**{role: Column.of(written).take(pairs)})
+    return table.with_columns(age_width=None, year_width=None)
+
+
+def with_plain_ages(table: Table, kind: Kind) -> Table:
+    """Every label as 25, 25-29 or 100+."""
+    ages = table.parse("age", labels.age)
+    ranges = [age for age in ages if age.last > age.first and not age.sign]
+    starts = {age.first for age in ages}
+    is_chain = sum(age.last in starts for age in ranges) >= max(len(ranges) - 1, 1)
+    if is_chain and all(age.last % 5 == 0 or age.last == 1 for age in ranges):  # 15-20, 20-25
+        ages = [age._replace(last=age.last - 1) if age in ranges else age for age in ages]
+    if kind.is_childbearing:
+        ages = [_youngest_mothers(age, ages, table) if age.sign == UNDER else age for age in ages]
+    written = np.array([*map(_written, ages)], dtype=object)[table["age"].codes]
+    if any(age.sign == REST for age in ages):
+        written = _with_open_class_placed(table, ages, written)
+    table = table.with_columns(age=Column.of(written))
+    return table.keep(written != REST)
+
+
+def with_one_set_of_ages(table: Table, choices: Choices) -> Table:
+    """Of groups that overlap, the finest that cover all the ages."""
+    ages = table.parse("age", labels.age)
+    if not any(age.last > age.first or age.sign == "+" for age in ages):
+        return table
+    starts = np.array([age.first for age in ages])
+    ends = np.array([age.first if math.isnan(age.last) else age.last for age in ages]) + 1
+    ends = np.where(starts % 1 == 0, ends, starts + 1e-6)
+    is_open = np.array([age.sign == "+" for age in ages])
+    ends[is_open] = ends.max() + 1
+    overlap = (starts[:, None] < ends) & (starts < ends[:, None])
+    if overlap.sum() == len(ages):
+        return table
+    codes, known = table["age"].codes, ~np.isnan(table.values)
+    counted = known & _in_year(table, choices.groups_year)
+    counts = np.bincount(codes, counted if counted.any() else known, len(ages))
+    weights = (ends - starts) * (counts > 0)
+    if choices.step and choices.step > 1:
+        weights = weights * np.where((ends - starts <= choices.step) | is_open, counts, 1e-3)
+    is_kept = np.isin(np.arange(len(ages)), _heaviest_cover(starts, ends, weights, counts))
+    left_out = [text for text, kept in zip(table["age"].texts, is_kept, strict=True) if not kept]
+    table.note(f"the age groups {shorten(left_out, 6)} overlap others, and are left out.")
+
+    # A group that is left out is lost where nothing that is kept stands in for it.
+    series = table.groups([role for role in keys_of(table) if role != "age"])
+    has = np.zeros((series.max() + 1, len(ages)), dtype=bool)
+    has[series, codes] = known
+    lost = known & ~is_kept[codes] & ((~has & is_kept & (counts > 0)) @ overlap)[series, codes]
+    if lost.any() and choices.groups_year is None:
+        role = "year" if "year" in table else "cohort"
+        texts = table[role].take(np.flatnonzero(lost)).texts if role in table else []
+        years = sorted({period.first for period in map(labels.period, texts) if period})
+        row = int(np.argmax(lost))
+        assume_aloud(
+            table.notes,
+            f"{table.name}: there are other age groups in {describe_labels(years) or 'part'}, such "
+            f"as {quote(table['age'].text(row))} on line {table.lines[row]}, so those ages are "
+            "missing there. Read such a `year=` by itself, or take wider groups with `step=5`.",
+        )
+    return table.keep(is_kept[codes])
+
+
+def with_open_age_found(table: Table) -> Table:
+    """INSEE's pyramids end with an open group that no label marks."""
+    ages = table.parse("age", labels.age)
+    if len(ages) < 10 or any(age.sign == "+" for age in ages):
+        return table
+    *_, before, last = np.argsort([age.first for age in ages])
+    people = np.bincount(table["age"].codes, np.nan_to_num(table.values))
+    if ages[last].first < _OLD or ages[last].last > 0 or not people[last] > people[before] > 0:
+        return table
+    text = table["age"].texts[last]
+    table.note(f"age {text} is taken as {text}+, since it outnumbers the age before it.")
+    return table.with_columns(age=table["age"].map(lambda own: own + "+" * (own == text)))
+
+
+def _from_width(start: str, width: str) -> str:
+    if not (start.isdigit() and (width == "inf" or numbers.is_number(width))):
+        return start
+    years = pd.to_numeric(width, errors="coerce")
+    if not 0 < years < 100:
+        return f"{start}+"
+    return f"{start}-{int(start) + years - 1:.0f}" if years % 1 == 0 else start
+
+
+def _written(age: Interval) -> str:
+    if age.sign == REST:
+        return REST
+    if age.last > age.first:
+        return f"{number(age.first)}-{number(age.last)}"
+    return f"{age.first:.15g}" + "+" * (age.sign == "+")
+
+
+def _youngest_mothers(age: Interval, ages: list[Interval], table: Table) -> Interval:
+    """Mothers "under 15" are not spread from birth."""
+    following = [one for one in ages if one.first == age.last + 1 and not one.sign]
+    width = min((np.nan_to_num(one.last - one.first) + 1 for one in following), default=5)
+    placed = Interval(max(age.last + 1 - width, 0), age.last)
+    table.note(f"mothers under {number(age.last + 1)} are taken as aged {_written(placed)}.")
+    return placed
+
+
+def _with_open_class_placed(table: Table, ages: list[Interval], written: np.ndarray) -> np.ndarray:
+    """Eurostat's open class starts after the last age that has a value, which varies by year."""
+    codes, known = table["age"].codes, ~np.isnan(table.values)
+    ends = np.array([0 if age.sign in (REST, "+") else np.fmax(*age[:2]) + 1 for age in ages])
+    series = table.groups([role for role in keys_of(table) if role != "age"])
+    start = pd.Series(ends[codes] * known).groupby(series).transform("max").to_numpy()
+    rows = np.flatnonzero((written == REST) & known & (start > 0))
+    written[rows] = [f"{number(age)}+" for age in start[rows]]
+    return written
+
+
+def _in_year(table: Table, year: float | None) -> np.ndarray:
+    if year is None or "year" not in table:
+        return np.ones(table.lines.size, dtype=bool)
+    years = np.array([one.first for one in table.parse("year", labels.period)])[table["year"].codes]
+    return np.asarray(years == min(year, years[~np.isnan(table.values)].max(initial=0)))
+
+
+def _heaviest_cover(
+    starts: np.ndarray, ends: np.ndarray, weights: np.ndarray, counts: np.ndarray
+) -> list[int]:
+    """The groups that do not overlap and have the most weight, then the most values."""
+    best: list[tuple[tuple[float, float, int], float, list[int]]] = [((0, 0, 0), -math.inf, [])]
+    for group in np.argsort(ends, kind="stable"):
+        (covered, values, size), _, chosen = max(one for one in best if one[1] <= starts[group])
+        covered += weights[group]
+        best.append(((covered, values + counts[group], size + 1), ends[group], [*chosen, group]))
+    return max(best)[2]

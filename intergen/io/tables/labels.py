@@ -1,0 +1,131 @@
+"""Ages, years and ranks as people write them."""
+
+import math
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from intergen.io.tables.vocabulary import is_total, measures_in
+from intergen.io.words import folded, words
+
+OLDEST_AGE = 200
+# Signs besides + and -: Eurostat's open class starts where the single ages stop.
+REST, UNDER = "rest", "under"
+
+_AGE = r"(\d{1,3}(?:[.,]\d+)?)"
+_YEARS = r"(?: ?(?:years?|yrs?|y|ans?)\b(?: old| of age| revolus)?)?"
+# What may come before an age, as in "Age-specific fertility rate, females 15 to 19 years".
+_LEAD = r"(?:(?:.*\bage.*, )?(?:(?:ages?|aged|females|women|femmes|agees|from|de)[ _.]?)*|[xy])"
+_AGES = {
+    form: re.compile(f"{_LEAD}(?:{text})")
+    for form, text in {
+        "single": rf"{_AGE}{_YEARS}",
+        "range": rf"{_AGE}{_YEARS} ?(?:--?|to|a|au|through|_|t) ?y?{_AGE}{_YEARS}",
+        "from": rf"{_AGE}{_YEARS} ?(?:\+|plus|p|(?:and|or|et|ou|&) ?"
+        rf"(?:over|more|older|above|up|plus|\+)){_YEARS}|(?:_?ge|>=|\u2265|\+) ?{_AGE}{_YEARS}",
+        "under": rf"(?:_?lt|<|under|less than|below|moins de?'?) ?{_AGE}{_YEARS}",
+        "up to": rf"{_AGE}{_YEARS} (?:and|or|et|ou) (?:under|less|younger|moins)"
+        rf"|(?:_?le|<=|\u2264) ?{_AGE}{_YEARS}",
+        "and under": rf"{_AGE}-",
+    }.items()
+}
+_PERIOD = re.compile(
+    r"(?:[xy]|yr|year_? ?)?(\d{1,4}(?:[.,]\d+)?)"
+    r"(?: ?(--?|to|a|/|_) ?(\d{2,4}(?:\.\d+)?)|([-+]))?"
+    r"(?: ?\*+| ?\(\w{1,4}\)| ?[bepr]{1,3})?"
+)
+_NEW_YEAR = re.compile(
+    r"(\d{4})-01-01(?:[t ]00:00.*)?|(?:0?1[/.]0?1[/.]|1(?:er|st)? jan\w* |january 1,? )(\d{4})"
+)
+_MONTH = r"(?:jan|fe[bv]|mar|a[pv]r|ma[iy]|jui?[nl]|a[uo][gu]|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = re.compile(
+    rf"\d+[-/. ]{_MONTH}(?:[-/. ]\d+)?|{_MONTH}[-/. ]\d+|\d+[-/.]\d+[-/.]\d+(?:[t ].*)?"
+    r"|\d\d?/\d+|[2-5]\d{4}(?:\.0)?"
+)
+_RANK = re.compile(
+    r"(?:(?:birth )?(?:rank|order|rang|parity)[ _]?)?(ge)?(\d\d?)(?:\.0|st|nd|rd|th|er|e)?"
+    r"(?: (?:birth|child|order))? ?(\+|p|(?:or|and|ou|et) (?:more|over|higher|plus))?"
+)
+_UNKNOWN = re.compile(r"(.* )?(unk(nown)?|not stated|inconnu|non declare)( age)?")
+_SUMMARY = re.compile(r"(median|average|mean)( age.*)?|age (median|moyen).*|moyenne")
+
+
+class Interval(NamedTuple):
+    """`15-19` has a `last`; `110+` and `12-` have a `sign`; `15` has neither."""
+
+    first: float
+    last: float = math.nan
+    sign: str = ""
+
+
+@lru_cache(maxsize=4096)
+def age(label: str) -> Interval | None:
+    text = _without_name(label)
+    if words(text) in ("y open", "open ended age class", "classe d age ouverte"):
+        return Interval(math.nan, sign=REST)
+    text = re.sub(r"\b(one|un)(?= (year|an))", "1", text)
+    for form, pattern in _AGES.items():
+        if match := len(text) < 200 and pattern.fullmatch(text):
+            first, *last = (float(part.replace(",", ".")) for part in match.groups() if part)
+            found = {
+                "from": Interval(first, sign="+"),
+                "and under": Interval(first, sign="-"),
+                "under": Interval(0, first - 1, UNDER),
+                "up to": Interval(0, first, UNDER),
+            }.get(form, Interval(first, *last[:1]))  # type: ignore[arg-type]
+            return None if found.last < found.first or max([first, *last]) > OLDEST_AGE else found
+    return None
+
+
+@lru_cache(maxsize=4096)
+def period(label: str) -> Interval | None:
+    text = _without_name(label)
+    if match := _NEW_YEAR.fullmatch(text):
+        return Interval(float(match[1] or match[2]))
+    if not (match := _PERIOD.fullmatch(text)):
+        return None
+    start, link, end, sign = match.groups("")
+    first = float(start.replace(",", "."))
+    if not end:
+        return Interval(first, sign=sign)
+    last = float(end)
+    if len(end) == 2 < len(start):  # As in 1995-00.
+        last += first // 100 * 100 + 100 * (last < first % 100)
+    if link == "/":  # Twelve months that straddle two years.
+        return Interval(first) if last == first + 1 else None
+    return Interval(first, last) if first <= last <= first + 100 else None
+
+
+def rank(label: str) -> Interval | None:
+    match = _RANK.fullmatch(_without_name(label))
+    return Interval(int(match[2]), 0, "+" * bool(match[1] or match[3])) if match else None
+
+
+def is_year(label: str) -> bool:
+    """Surely a date, where it might have been an age."""
+    found = period(label)
+    return found is not None and 1000 <= found.first < 3000 and found.first % 0.5 == 0
+
+
+def is_date(label: str) -> bool:
+    """What a spreadsheet makes of 1-4, 5-9 or 10-14, be it shown as a date or as its number."""
+    return bool(_DATE.fullmatch(folded(label)))
+
+
+def is_unknown(label: str) -> bool:
+    return bool(_UNKNOWN.fullmatch(words(label)))
+
+
+def is_summary(label: str) -> bool:
+    """A total, a mean or another figure for the whole, where a label would be."""
+    return (
+        is_total(label)
+        or bool(_SUMMARY.fullmatch(words(label)))
+        or bool({"other", "total_fertility"} & {*measures_in(label)})
+    )
+
+
+def _without_name(label: str) -> str:
+    """Eurostat may write `Y15:15 years`. `'5-9` and `="5-9"` keep a spreadsheet off."""
+    text = folded(label)
+    return (text if is_date(text) else text.partition(":")[0]).strip("'=\" ")

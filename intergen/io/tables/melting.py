@@ -1,0 +1,170 @@
+"""From rows as the file has them, long or wide, to one row for each value of the kind wanted."""
+
+import numpy as np
+import pandas as pd
+
+from intergen.errors import InputError
+from intergen.history.grid import shorten
+from intergen.io.choices import Choices
+from intergen.io.tables import numbers, vocabulary
+from intergen.io.tables.body import Body
+from intergen.io.tables.header import AGES, DATES, Heading
+from intergen.io.tables.kinds import Kind
+from intergen.io.tables.table import Column, Table
+from intergen.io.words import folded, quote, words
+
+_FILLED_DOWN = (*DATES, "sex", "age")
+
+
+def melted(body: Body, kind: Kind, choices: Choices) -> Table:
+    """The values are still text, in the column `value`, under their `heading`."""
+    headings = body.header.headings
+    cells, lines = selected_cells(body, choices)
+    chosen = _columns_of_values(body, kind, choices)
+    rows, parts = np.divmod(np.arange(lines.size * len(chosen)), len(chosen))
+
+    columns, facets = {}, {}
+    for position, role in _roles(body, kind).items():
+        column = Column.of(cells[:, position])
+        column = _filled_down(column) if role in _FILLED_DOWN else column
+        if role and column.texts != [""]:
+            columns[role] = Column(column.codes[rows], column.texts)
+        if role in (None, "indicator", "unit") and len(column.texts) > 1:
+            facets[headings[position].text] = Column(column.codes[rows], column.texts)
+    stated = [heading.labels or {} for heading in chosen.values()]
+    for role in {"measure"}.union(*stated) - columns.keys():
+        columns[role] = Column.of([own.get(role, "") for own in stated]).take(parts)
+    columns["heading"] = Column.of([heading.text for heading in chosen.values()]).take(parts)
+    columns["value"] = Column.of(cells[:, list(chosen)].ravel())
+    return Table(body.name, lines[rows], columns, facets, np.full(rows.size, np.nan))
+
+
+def selected_cells(body: Body, choices: Choices) -> tuple[np.ndarray, np.ndarray]:
+    """By row and column, and the line of each row."""
+    cells = np.array([cells for _, cells in body.rows], dtype=object)
+    lines = np.array([line for line, _ in body.rows], dtype=np.int64)
+    _refuse_values_without_a_header(body, cells, lines)
+    for column, label in choices.conditions:
+        rows = _rows_where(body, cells, column, label, choices.shared)
+        cells, lines = cells[rows], lines[rows]
+    return cells, lines
+
+
+def wrong_columns(body: Body, kind: Kind, fault: str) -> InputError:
+    found = shorten([quote(one.text, 30) for one in body.header.headings if one.text], 12)
+    return InputError(
+        f"{body.name}: its columns ({found}) {fault}. Check that this is the "
+        f"right file, then name the columns {kind.columns}, or pass that of the values as "
+        "`measure=`."
+    )
+
+
+def _roles(body: Body, kind: Kind) -> dict[int, str | None]:
+    """The columns of labels. Those without a role may still tell rows apart."""
+    headings = body.header.headings
+    names = [folded(heading.text).replace(" ", "_") for heading in headings]
+    roles: dict[int, str | None] = {}
+    rivals: dict[str, list[int]] = {}
+    for position, heading in enumerate(headings):
+        if kind.wants(f"{names[position]}_events") and f"{names[position]}_events" in names:
+            rivals.setdefault(names[position], []).append(position)
+        elif heading.role == "region" or (heading.text and not heading.role and not heading.labels):
+            roles[position] = None
+        elif heading.role and heading.role != "remark":
+            rivals.setdefault("age" if heading.role in AGES[:2] else heading.role, []).append(
+                position
+            )
+    for role, positions in rivals.items():
+        if len({names[position] for position in positions}) < len(positions):
+            raise InputError(
+                f"{body.name}, line {body.header.line}: there are two columns "
+                f"{names[positions[0]]}. Keep one."
+            )
+        best = min(positions, key=lambda at: (vocabulary.role_of(names[at]) or ("", 99))[1])
+        roles[best] = role
+        if role == "indicator":
+            roles |= {position: None for position in positions if position != best}
+    if "age_width" in rivals and "age" not in rivals:
+        del roles[rivals["age_width"][0]]
+    return roles
+
+
+def _columns_of_values(body: Body, kind: Kind, choices: Choices) -> dict[int, Heading]:
+    headings = body.header.headings
+    given = {at: dict(headings[at].labels or {}) for at in body.header.values}
+    _tell_capitals_apart(given)
+    named = [at for at, one in enumerate(headings) if one.text == choices.measure]
+    if named and given.get(named[0], {"measure": "other"}).get("measure") == "other":
+        given = {named[0]: {"measure": ""}}
+    for own in given.values():
+        if own.get("measure") == "rate":
+            own["measure"] = kind.rate or "rate"
+    wanted = {at: own for at, own in given.items() if kind.wants(own.get("measure", ""))}
+    wanted = wanted or {at: own for at, own in given.items() if own.get("measure") == "LX"}
+    unnamed = {at: own for at, own in given.items() if not own.get("measure")}
+    if named and named[0] in wanted and not kind.wants("exits"):
+        wanted = {named[0]: wanted[named[0]]}
+    # Beside a column for each sex or for each rank, another one is their total.
+    sexes = {own.get("sex") for own in unnamed.values()}
+    if {"female", "male"} <= sexes and not any("sex" in own for own in wanted.values()):
+        wanted = wanted if len(wanted) > 1 or kind.is_childbearing else {}
+    chosen = wanted or unnamed
+    for part in ("rank", "parity", "sex"):
+        split = {at: own for at, own in (wanted | unnamed).items() if part in own}
+        if part != "sex" and split and not any(own.get("measure") for own in split.values()):
+            chosen = split
+        chosen = {at: own for at, own in chosen.items() if part in own} or chosen
+    if not chosen:
+        raise wrong_columns(body, kind, f"do not hold {kind.contents}")
+    return {at: Heading(headings[at].text, labels=own) for at, own in chosen.items()}
+
+
+def _tell_capitals_apart(given: dict[int, dict[str, str]]) -> None:
+    """Where case is lost, a life table still has lx before Lx."""
+    for written in ("lx", "Lx", "LX"):
+        twins = [own for own in given.values() if own == {"measure": written}]
+        if len(twins) == 2:
+            twins[0]["measure"], twins[1]["measure"] = "lx", "Lx"
+
+
+def _rows_where(body: Body, cells: np.ndarray, name: str, label: str, shared: bool) -> np.ndarray:
+    headers = [heading.text for heading in body.header.headings]
+    matches = [at for at, text in enumerate(headers) if words(name) in map(words, text.split("\\"))]
+    if not matches and shared:
+        return np.ones(len(cells), dtype=bool)
+    if not matches:
+        raise InputError(
+            f"{body.name}: there is no column {quote(name)}. Give `where=` one of "
+            f"{shorten([quote(text) for text in headers if text], 20)}."
+        )
+    column = Column.of(cells[:, matches[0]])
+    rows = column.test(lambda text: folded(text) == folded(label))
+    if not rows.any():
+        raise InputError(
+            f"{body.name}: no row has {quote(label)} in the column {quote(name)}. Give `where=` "
+            f"one of {shorten([*map(quote, column.texts)], 20)}."
+        )
+    return rows
+
+
+def _filled_down(column: Column) -> Column:
+    """Where each label is written once for its block of rows, as in merged cells."""
+    if "" not in column.texts[1:]:
+        return column
+    is_blank = column.test(lambda text: not text)
+    # Two labels in a row, or one that comes again, make the blanks faults and not a layout.
+    if (~is_blank[:-1] & ~is_blank[1:]).any() or not is_blank[-1]:
+        return column
+    return column.take(pd.Series(np.arange(is_blank.size)).mask(is_blank).ffill().to_numpy(int))
+
+
+def _refuse_values_without_a_header(body: Body, cells: np.ndarray, lines: np.ndarray) -> None:
+    """They may be the decimals of a number that a comma has cut in two."""
+    for position, heading in enumerate(body.header.headings):
+        if not heading.text and position > body.header.values[0]:
+            column = Column.of(cells[:, position])
+            for row in np.flatnonzero(column.test(numbers.is_number))[:1]:
+                raise InputError(
+                    f"{body.name}, line {lines[row]}: {quote(column.text(row))} is in a column "
+                    "that has no header. Name the column, or correct the row."
+                )

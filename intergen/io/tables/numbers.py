@@ -1,0 +1,125 @@
+"""Numbers as people write them, with either decimal mark, thousands separators and flags."""
+
+import math
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from intergen.errors import InputError
+from intergen.history.grid import Floats
+from intergen.io.words import quote
+
+MISSING = {"", ".", "..", "...", "\u2026", ":", "-", "\u2013", "\u2014", "x", "f"}
+MISSING |= {"na", "nan", "n/a", "#n/a", "n.a.", "nd", "n.d.", "null"}
+
+_FLAGS = re.compile(r"(?:\s+[bcdefmnprsuz]{1,4}|\s*\([a-z]{1,4}\)|\s*\*+|(?<=\d)[pr])$")
+_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[\s'\u2019]\d{3})+(?:[.,]\d+)?")
+_NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"[-+.\deE]*", re.ASCII)
+# By decimal mark: a number with its thousands set off by the other one.
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"),
+}
+_NAMES = {".": "point", ",": "comma"}
+
+Refusal = Callable[[int, str], InputError]  # From the position of a text and the fault.
+
+
+def is_missing(text: str) -> bool:
+    return _digits(text).lower() in MISSING
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(_digits(text)))
+
+
+def parse(texts: list[str], refuse: Refusal, decimal: str | None, likely: set[str]) -> Floats:
+    """The numbers of one table, with NaN where a value is marked as missing.
+
+    1,234 and 1.234 are read by the mark that the other numbers show. If they show none, it is
+    the `decimal` that the user gave. Failing that, the file may make some readings `likely`:
+    "point" or "comma" as the decimal mark, or "thousands" for a comma.
+    """
+    known = [position for position, text in enumerate(texts) if text not in MISSING]
+    digits = texts if len(known) == len(texts) else [texts[position] for position in known]
+    if not _PLAIN.fullmatch("".join(digits)):
+        cleaned = {position: _digits(texts[position]) for position in known}
+        known = [position for position, text in cleaned.items() if text.lower() not in MISSING]
+        digits = [cleaned[position] for position in known]
+
+    def refuse_known(position: int, fault: str) -> InputError:
+        return refuse(known[position], fault)
+
+    mark = _decimal_mark(digits, refuse_known, decimal, likely)
+    values = np.full(len(texts), np.nan)
+    values[known] = _floats(digits, mark, refuse_known)
+    return values
+
+
+def _digits(text: str) -> str:
+    text = _FLAGS.sub("", text.strip()).replace("\N{MINUS SIGN}", "-")
+    return re.sub(r"[\s'\u2019]", "", text) if _SPACED.fullmatch(text) else text
+
+
+def shown_mark(text: str) -> str | None:
+    if ("." not in text and "," not in text) or _EITHER.fullmatch(text):
+        return None
+    grouped = (mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text))
+    return next(grouped, "," if "," in text else ".") if _NUMBER.fullmatch(text) else None
+
+
+def _decimal_mark(digits: list[str], refuse: Refusal, given: str | None, likely: set[str]) -> str:
+    if shown := next(filter(None, map(shown_mark, digits)), None):
+        return shown
+    unclear = [position for position, text in enumerate(digits) if _EITHER.fullmatch(text)]
+    if given or not unclear:
+        return given or "."
+    text = digits[unclear[0]]
+    # Beside 987, 1.234 may well be a larger whole number.
+    beside_whole = any(one.lstrip("-").isdigit() and one != "0" for one in digits)
+    if _NAMES[text[-4]] in likely and not beside_whole:
+        return text[-4]
+    if text[-4] == "," and "thousands" in likely:
+        return "."
+    raise refuse(
+        unclear[0],
+        f"the {_NAMES[text[-4]]} in {quote(text)} may mark decimals or thousands. Say which mark "
+        'is decimal, with `decimal="point"` or `decimal="comma"`.',
+    )
+
+
+def _floats(digits: list[str], mark: str, refuse: Refusal) -> Floats:
+    other = "," if mark == "." else "."
+    grouped, plain = [], digits
+    if mark == "," or "," in "".join(digits):
+        grouped = [position for position, text in enumerate(digits) if other in text]
+        plain = [text.replace(other, "").replace(",", ".") for text in digits]
+    try:
+        values = np.array(plain if _PLAIN.fullmatch("".join(plain)) else "?", dtype=float)
+    except ValueError:
+        values = np.array([_float(text) for text in plain])
+    for position in np.flatnonzero(~np.isfinite(values))[:1]:
+        raise refuse(
+            position,
+            f"{quote(digits[position])} is not a number. Correct it, or write a dot if the value "
+            "is missing.",
+        )
+    # A separator of thousands that most large numbers lack is a slip of the decimal mark.
+    is_rare = (np.abs(values) >= 1e4).sum() > 2 * len(grouped) or len(grouped) == 1 < (
+        (np.abs(values) < 10).sum()
+    )
+    for position in grouped:
+        if is_rare or not _GROUPED[mark].fullmatch(digits[position]):
+            raise refuse(
+                position,
+                f"the {_NAMES[other]} in {quote(digits[position])} does not fit the other numbers, "
+                f"whose decimal mark is a {_NAMES[mark]}. Write all of them in one way.",
+            )
+    return values
+
+
+def _float(text: str) -> float:
+    return float(text) if _NUMBER.fullmatch(text) and text.count(".") < 2 else math.nan

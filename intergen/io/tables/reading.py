@@ -1,0 +1,141 @@
+"""The steps from a file to a clean table."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from intergen.errors import InputError
+from intergen.history.grid import number
+from intergen.io.choices import MARKS, Choices
+from intergen.io.files.sheet import CELLS, SPACES, WIDE_SPACES
+from intergen.io.tables import ages, measures, numbers, selection, vocabulary
+from intergen.io.tables.body import Body
+from intergen.io.tables.context import Context, context_of
+from intergen.io.tables.kinds import RATES, Kind
+from intergen.io.tables.melting import melted, wrong_columns
+from intergen.io.tables.sources import Source, body_of
+from intergen.io.tables.table import Table
+from intergen.io.tables.units import in_plain_units
+from intergen.io.words import printable, quote
+
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_SEPARATORS |= dict.fromkeys((SPACES, WIDE_SPACES), "spaces")
+
+
+@dataclass(frozen=True)
+class Reading:
+    table: Table
+    is_by_age_reached: bool
+    is_sex_in_title: bool
+    attrs: dict[str, str]  # How it was understood.
+
+
+def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
+    body = body_of(source, choices)
+    context = context_of(body)
+    table = ages.with_stated_widths(melted(body, kind, choices))
+    totals = _total_fertility(table)
+    table = measures.with_measures(table, body, context, kind, choices)
+    if "age" not in table and not ("duration" in table and kind.wants("exits")):
+        _require_no_age_needed(table, body, kind)
+    is_named = any(heading.role == "age_reached" for heading in body.header.headings)
+    table, is_reached = selection.with_one_definition_of_age(
+        table, is_named or context.is_by_age_reached
+    )
+    table = _with_dates_of_title(selection.without_totals(table), context, kind)
+    table = selection.with_each_cell_once(selection.of_year(table, choices.year), body.regions > 1)
+    table = selection.without_unknowns(_with_numbers(table, body, context, choices))
+    is_sex_in_title = "sex" not in table
+    table = selection.of_sex(table, context, kind, choices)
+    table = measures.with_survivors_told_apart(table, choices)
+    if "age" in table:
+        table = ages.with_plain_ages(table, kind)
+    if not table.lines.size or np.isnan(table.values).all():
+        where = f" for {quote(body.region)}" if body.region else ""
+        raise InputError(f"{table.name}: every value is missing{where}. Choose other data.")
+    if "age" in table:
+        table = ages.with_one_set_of_ages(table, choices)
+    table, unit = in_plain_units(table, totals, body, context, kind, choices)
+    if kind.measures == ("population",):
+        table = ages.with_open_age_found(table)
+        if context.is_mid_year or context.is_united_nations:
+            table.note("a population that is counted on 1 July stands for 1 January of its year.")
+    attrs = {"source": table.name, "layout": _layout(body), "file_unit": unit}
+    return Reading(table, is_reached, is_sex_in_title, attrs | _region(body))
+
+
+def _total_fertility(table: Table) -> Table:
+    rows = np.zeros(table.lines.size, dtype=bool)
+    for role in {"age", "indicator"} & table.columns.keys():
+        rows |= table[role].test(
+            lambda text: (
+                not text[:1].isdigit() and "total_fertility" in vocabulary.measures_in(text)
+            )
+        )
+    return table.keep(rows)
+
+
+def _require_no_age_needed(table: Table, body: Body, kind: Kind) -> None:
+    """Only a series of totals may come without ages."""
+    measure = table["measure"].texts[0]
+    if kind.needs_age or measure in ("fertility", "conditional", "calendar"):
+        raise wrong_columns(body, kind, "do not include an age")
+
+
+def _with_dates_of_title(table: Table, context: Context, kind: Kind) -> Table:
+    if context.is_by_cohort and "year" in table and "cohort" not in table:
+        return table.with_columns(cohort=table["year"], year=None)
+    is_census = kind.measures == ("population",)
+    if context.year and "year" not in table and (is_census or "cohort" not in table):
+        table.note(f"the year {context.year} is taken from the title.")
+        table = table.with_columns(year=table.everywhere(context.year))
+    # Beside a date and an age, the year of birth adds nothing to a census.
+    return table.with_columns(cohort=None) if is_census else table
+
+
+def _with_numbers(table: Table, body: Body, context: Context, choices: Choices) -> Table:
+    codes, texts = table["value"]
+
+    def refuse(position: int, fault: str) -> InputError:
+        row = int(np.argmax(codes == position))
+        return table.error(row, f"in the column {printable(table['heading'].text(row))}, {fault}")
+
+    given = MARKS.get(choices.decimal or "") or ("." if context.is_united_nations else None)
+    values = numbers.parse(texts, refuse, given, _likely_marks(table, body))[codes]
+    may_be_negative = table["measure"].test(("migrants", "migration_rate").__contains__)
+    for row in np.flatnonzero((values < 0) & ~may_be_negative)[:1]:
+        is_wide = body.header.across("age", "year")
+        raise table.error(
+            row,
+            f"the {'value' if is_wide else printable(table['heading'].text(row))} at "
+            f"{printable(table.place(row))} is negative ({number(values[row])}). Correct it, or "
+            "write a dot if it is missing.",
+        )
+    return replace(table, values=values).with_columns(value=None)
+
+
+def _likely_marks(table: Table, body: Body) -> set[str]:
+    """No table of rates is all above 1,000, and whole people in an English CSV have no decimals."""
+    if set(table["measure"].texts) <= RATES:
+        return {"point", "comma"}
+    if body.header.separator != ",":
+        return set()
+    said = [body.header.title, body.footer, *table["heading"].texts]
+    return {"point"} if any(map(vocabulary.multipliers_in, said)) else {"point", "thousands"}
+
+
+def _layout(body: Body) -> str:
+    header = body.header
+    across = [
+        role
+        for role in ("year", "age", "sex", "rank", "parity")
+        if len({(heading.labels or {}).get(role) for heading in header.headings} - {None}) > 1
+    ]
+    form = f"wide by {' and '.join(across)}" if across else "long"
+    if header.separator == CELLS:
+        return f"{form}, on the sheet {quote(body.sheet.tab or '')}"
+    return f"{form}, in text separated by {_SEPARATORS[header.separator]}"
+
+
+def _region(body: Body) -> dict[str, str]:
+    return {"region": body.region} if body.region else {}

@@ -1,0 +1,80 @@
+"""One region out of a pooled file, by any of its names or codes."""
+
+import difflib
+import re
+from collections.abc import Sequence
+
+from intergen.errors import InputError
+from intergen.history.grid import shorten
+from intergen.io.words import printable, quote, words
+
+Region = tuple[str, ...]  # Its name first, then its codes.
+
+EXACT, SHORTENED, OTHER = range(3)
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman")
+
+
+def fit(region: Region, wanted: str | None) -> int:
+    """How well a region fits. `SE=SWE=Sweden` gives the names that it has in several files."""
+    names = {words(name) for name in (wanted or "").split("=")} - {""}
+    spellings = [spelling for label in region for spelling in _spellings(label)]
+    if names & set(map(words, spellings)):
+        return EXACT
+    # "Canada, place of residence of mother", "Iran (Islamic Republic of)", "SE:Sweden"
+    parts = {re.split(r"[,(:\[]", label)[0] for label in spellings}
+    parts |= {label.partition(":")[2] for label in spellings}
+    return SHORTENED if names & set(map(words, parts)) else OTHER
+
+
+def chosen(regions: Sequence[Region], wanted: str | None, name: str) -> list[Region]:
+    """More than one only if they share the name that was asked for."""
+    if len(regions) < 2:
+        return list(regions)
+    labels = list(dict.fromkeys(name_of(region) for region in regions))
+    if not wanted:
+        raise InputError(
+            f"{name}: it holds {len(regions)} regions ({_listed(labels)}). "
+            "Choose one with `region=`."
+        )
+    fits = [fit(region, wanted) for region in regions]
+    best = [region for region, own in zip(regions, fits, strict=True) if own == min(fits)]
+    if min(fits) == EXACT or (min(fits) == SHORTENED and len(best) == 1):
+        return best
+    nearest = (
+        [name_of(one) for one in best] if min(fits) == SHORTENED else _nearest(regions, wanted)
+    )
+    raise InputError(
+        f"{name}: there is no region {quote(wanted)}. Pass as `region=` one of "
+        f"{'the nearest: ' + ', '.join(map(quote, nearest[:8])) if nearest else _listed(labels)}."
+    )
+
+
+def name_of(region: Region) -> str:
+    return next((label.strip() for label in region if label.strip()), "")
+
+
+def _nearest(regions: Sequence[Region], wanted: str) -> list[str]:
+    known = {
+        words(spelling): name_of(region)
+        for region in regions[:20_000]
+        for label in region
+        for spelling in (label, re.split(r"[,(]", label)[0])
+    }
+    key = words(wanted)[:100]
+    close = difflib.get_close_matches(key, known)
+    within = [label for label in known if len(key) > 3 and key in label]
+    return list(dict.fromkeys(known[label] for label in (*close, *within)))
+
+
+def _listed(labels: list[str]) -> str:
+    return shorten([printable(label[:80]) for label in labels], 60)
+
+
+def _spellings(label: str) -> list[str]:
+    """Text that is not UTF-8 was read as Windows-1252, but may be in another code page."""
+    if label.isascii():
+        return [label]
+    raw = b"".join(
+        one.encode("cp1252", "ignore") or one.encode("latin-1", "replace") for one in label
+    )
+    return [label, *(raw.decode(page, "replace") for page in _CODE_PAGES)]

@@ -1,0 +1,169 @@
+"""Which rows count: no totals, one definition of age, one variant, and each cell once."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from intergen.errors import InputError
+from intergen.history.assumptions import assume_aloud
+from intergen.history.grid import describe_labels, number, shorten
+from intergen.io.choices import Choices
+from intergen.io.tables import labels, numbers, vocabulary
+from intergen.io.tables.context import Context
+from intergen.io.tables.kinds import COUNTS, Kind
+from intergen.io.tables.table import Column, Table
+from intergen.io.words import printable, quote, words
+
+_NOT_KEYS = {"heading", "value", "unit", "multiplier", "indicator", "lexis"}
+
+
+def keys_of(table: Table) -> list[str]:
+    return [role for role in table.columns if role not in _NOT_KEYS]
+
+
+def without_totals(table: Table) -> Table:
+    for role in keys_of(table):
+        if role in ("sex", "measure"):
+            continue
+        is_summary = table[role].test(
+            lambda text: not text[:1].isdigit() and labels.is_summary(text)
+        )
+        if is_summary.all() and role != "age":
+            table = table.with_columns(**{role: None})
+        elif is_summary.all():
+            raise InputError(f"{table.name}: it has totals only. Give a table by age.")
+        elif is_summary.any():
+            left_out = table[role].take(np.flatnonzero(is_summary)).texts
+            table.note(f"totals are left out ({shorten([*map(quote, left_out)], 4)}).")
+            table = table.keep(~is_summary)
+    return table
+
+
+def without_unknowns(table: Table) -> Table:
+    """People of unknown age, sex or rank are not shared out."""
+    for role in ("age", "sex", "rank", "parity"):
+        if role in table and (unknown := table[role].test(labels.is_unknown)).any():
+            if unknown.all():
+                raise InputError(f"{table.name}: no {role} is known. Give a table by {role}.")
+            if (most := np.nanmax(table.values[unknown], initial=0)) > 0:
+                counted = "up to " * bool(unknown.sum() > 1) + number(most)
+                people = table["measure"].texts[0] in COUNTS
+                assume_aloud(
+                    table.notes,
+                    f"{table.name}: {counted if people else 'the values'} of unknown {role} "
+                    "are left out.",
+                )
+            table = table.keep(~unknown)
+    return table
+
+
+def with_one_definition_of_age(table: Table, is_reached: bool) -> tuple[Table, bool]:
+    """Also whether that is the age reached in the year. Eurostat may give both."""
+    if "lexis" not in table:
+        return table, is_reached
+    reached = table["lexis"].test(lambda text: "reach" in words(text) or "atteint" in words(text))
+    if reached.any() and not reached.all():
+        table.note("the values by age in completed years are taken, not those by age reached.")
+        return table.keep(~reached), False
+    return table, bool(reached.all())
+
+
+def of_sex(table: Table, context: Context, kind: Kind, choices: Choices) -> Table:
+    if "sex" not in table:
+        stated = context.sex if kind.is_by_sex else None
+        if not stated:
+            return table
+        table = table.with_columns(sex=table.everywhere(stated))
+    named = dict(zip(table["sex"].texts, table.parse("sex", _sex), strict=True))
+    table = table.with_columns(sex=table["sex"].map(named.__getitem__))
+    held = table["sex"].texts
+    if choices.sex and choices.sex not in held:
+        raise InputError(
+            f"{table.name}: it holds {' and '.join(held)} values, not {choices.sex} ones. "
+            "Leave out `sex=`, or give another file or `sheet=`."
+        )
+    # The model takes births of both sexes together, and a mother's sex goes without saying.
+    is_whole = "total" in held or (held == ["female"] and table["measure"].texts != ["births"])
+    if kind.is_childbearing and "age" in table and is_whole:
+        whole = "total" if "total" in held else "female"
+        if choices.sex in (None, whole):
+            return table.keep(table["sex"].test(whole.__eq__)).with_columns(sex=None)
+    if choices.sex or {"female", "male"} <= {*held}:
+        wanted = [choices.sex] if choices.sex else ["female", "male"]
+        return table.keep(table["sex"].test(wanted.__contains__))
+    return table
+
+
+def of_year(table: Table, year: float | None) -> Table:
+    role = "year" if "year" in table else "cohort"
+    if year is None or role not in table:
+        return table
+    periods = table.parse(role, labels.period)
+    holds = [one.first == year for one in periods]
+    holds = holds if any(holds) else [one.first < year <= one.last for one in periods]
+    if not any(holds):
+        years = describe_labels(sorted({one.first for one in periods}))
+        raise InputError(
+            f"{table.name}: it has the {role}s {years}, "
+            f"not {number(year)}. Pass one of them as `year=`."
+        )
+    return table.keep(np.array(holds)[table[role].codes])
+
+
+def with_each_cell_once(table: Table, is_pooled: bool) -> Table:
+    """A cell that comes twice is in two variants, in a part and in its total, or a mistake."""
+    while (again := pd.Index(cells := table.groups(keys_of(table))).duplicated()).any():
+        first = np.unique(cells, return_index=True)[1][cells]
+        same = table["value"].codes == table["value"].codes[first]
+        header, column = _facet_between(table, again)
+        # A producer's pooled file is not the user's to edit, and some do repeat themselves.
+        if is_pooled and same.all():
+            lines = describe_labels(np.unique(table.lines[again]))
+            assume_aloud(table.notes, f"{table.name}: repeated rows are left out (line {lines}).")
+            return table.keep(~again)
+        if column is None:
+            row = int(np.argmax(again))
+            raise duplicate(table, row, first[row])
+        if (totals := column.test(vocabulary.is_total)).any():
+            total = column.take(np.flatnonzero(totals)).texts[0]
+            table.note(f"of the column {quote(header)}, {quote(total)} is taken.")
+            table = table.keep(column.test(total.__eq__))
+            continue
+        example = printable(f"{header}={column.texts[0]}").replace("`", "'")
+        raise InputError(
+            f"{table.name}: it has several values for each cell, by its column {quote(header)} "
+            f"({shorten([*map(quote, column.texts)], 12)}). Choose one, as with "
+            f'`where="{example}"`.'
+        )
+    return replace(table, facets={})
+
+
+def duplicate(table: Table, row: int, earlier: int) -> InputError:
+    if table.lines[row] == table.lines[earlier]:
+        return InputError(
+            f"{table.name}: there are two columns {quote(table['heading'].text(row))} for the "
+            "same values. Keep one of the duplicates."
+        )
+    return table.error(
+        row,
+        f"{table.place(row)} is already on line {table.lines[earlier]}. Keep one of the "
+        "duplicates; several regions or sexes need a column named region or sex.",
+    )
+
+
+def _facet_between(table: Table, again: np.ndarray) -> tuple[str, Column | None]:
+    """The column that tells most of the repeated cells apart, with the fewest labels."""
+    keys = keys_of(table)
+    scores = {}
+    for header, column in table.facets.items():
+        settled = again.sum() - pd.Index(table.groups(keys, column)).duplicated().sum()
+        if 3 * settled >= again.sum() and 2 * len(column.texts) <= max(again.size, 4):
+            scores[header] = (len(column.texts), all(map(numbers.is_number, column.texts)))
+    header = min(scores, key=scores.__getitem__, default="")
+    return header, table.facets.get(header)
+
+
+def _sex(label: str) -> str | None:
+    # ISO 5218, which INSEE and the UN follow.
+    return {"1": "male", "2": "female"}.get(label) or vocabulary.sex_named(label)

@@ -1,0 +1,109 @@
+"""Which sheet of a workbook, or which file of an archive, holds the table."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from intergen.errors import InputError
+from intergen.history.grid import shorten
+from intergen.io.choices import Choices
+from intergen.io.files.archives import File, files_at
+from intergen.io.files.sheet import NotATable, Sheet
+from intergen.io.files.text import text_sheet
+from intergen.io.files.workbooks import workbook_sheets
+from intergen.io.tables import vocabulary
+from intergen.io.tables.body import Body, read_body, read_every_region
+from intergen.io.tables.header import Header, find_header
+from intergen.io.words import folded, quote
+
+Source = str | Path | Body
+Found = TypeVar("Found")
+
+
+def body_of(source: Source, choices: Choices) -> Body:
+    if isinstance(source, Body):
+        return source
+    return read_body(*_table_at(Path(source), choices), choices.region)
+
+
+def read_regions(path: Path, choices: Choices) -> dict[str, Body]:
+    """Every region of a file, read once. It is empty for a file that has one region or none."""
+    bodies = read_every_region(*_table_at(path, choices))
+    return {name: replace(body, path=path) for name, body in bodies.items()}
+
+
+def stated_sex(sheet: Sheet, header: Header) -> str | None:
+    """The one sex that the title speaks of, or else the name of the sheet."""
+    for text in (header.title, sheet.tab or ""):
+        if sexes := vocabulary.sexes_in(text):
+            return sexes[0] if len(sexes) == 1 else "total" if "total" in sexes else None
+    return None
+
+
+def one_sheet(
+    path: Path,
+    choices: Choices,
+    find: Callable[[Sheet], Found],
+    sex_of: Callable[[Sheet, Found], str | None] = lambda *_: None,
+) -> tuple[Sheet, Found]:
+    """The only sheet in which `find` succeeds, or the only such one of the sex that is wanted."""
+    files = files_at(path)
+    sex = choices.sex or choices.sheet_sex
+    faults: list[InputError] = []
+    sheets = [sheet for file in files for sheet in _sheets(file, choices)]
+    tables: list[tuple[Sheet, Found]] = []
+    others: list[tuple[Sheet, Found]] = []
+    for sheet, found in _attempts(sheets, find, faults):
+        (others if sex and sex_of(sheet, found) not in (sex, None) else tables).append(
+            (sheet, found)
+        )
+        if len(tables) > 1:  # Each sheet of a large workbook takes seconds to load.
+            break
+    if len(tables or others) == 1:
+        return (tables or others)[0]
+    if not tables + others:
+        raise faults[0] if faults else InputError(f"{path}: it has no sheet. Check the file.")
+    first = (tables or others)[0][0]
+    if len(files) > 1:
+        raise InputError(
+            f"{path}: the archive holds {shorten([sheet.file_name for sheet in sheets])}. "
+            f"Name one file in it, as in {first.name}."
+        )
+    raise InputError(
+        f"{path}: it has several sheets ({_tabs(sheets)}). Choose one with `sheet=`, or write "
+        f"{first.name}."
+    )
+
+
+def _table_at(path: Path, choices: Choices) -> tuple[Sheet, Header]:
+    return one_sheet(path, choices, find_header, stated_sex)
+
+
+def _attempts(
+    sheets: list[Sheet], find: Callable[[Sheet], Found], faults: list[InputError]
+) -> Iterator[tuple[Sheet, Found]]:
+    """Beside a table there may be notes, which are no fault."""
+    for sheet in sheets:
+        try:
+            yield sheet, find(sheet)
+        except NotATable as fault:
+            faults.append(fault)
+
+
+def _sheets(file: File, choices: Choices) -> list[Sheet]:
+    if not file.is_workbook:
+        return [text_sheet(file)]
+    wanted = file.part or choices.sheet
+    sheets = workbook_sheets(file, hidden=bool(wanted))
+    named = [sheet for sheet in sheets if wanted and folded(sheet.tab or "") == folded(wanted)]
+    if wanted and not named and (file.part or not choices.shared or len(sheets) > 1):
+        raise InputError(
+            f"{file.name}: there is no sheet {quote(wanted)}. Pass as `sheet=` one of "
+            f"{_tabs(sheets)}."
+        )
+    return named[:1] or sheets
+
+
+def _tabs(sheets: list[Sheet]) -> str:
+    return shorten([quote(sheet.tab or "") for sheet in sheets], 20)
