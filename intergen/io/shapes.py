@@ -130,10 +130,13 @@ def counts(source: Source, choices: Choices) -> xr.Dataset:
         layout.add_sexes()
     layout.add_ages(clock := "age" if "age" in table else "duration")
     phenomena = [key.removesuffix("_events") for key in measures if key.endswith("_events")]
+    phenomena = sorted(phenomena) if {*phenomena} <= {*"uvw"} else phenomena
     ranked = [name for name in phenomena if name in keys_of(table)]
     for name in ranked:
         layout.add_ranks(name)
     found = layout.by_measure()
+    events = [f"{name}_events" for name in phenomena]
+    found = found[list(dict.fromkeys(["population", *events, *found]))]
     for name in ranked:
         every = counted(name, 0, int(found[name].max()), is_open(found, name))
         found = found.reindex({name: np.asarray(every)}).assign_coords({name: every})

@@ -348,3 +348,20 @@ def test_a_region_in_another_code_page(write):
 def test_net_migrants_by_their_title(write):
     moves = read_migration(write("Net migration (thousands)\nage,2000,2001\n20,-1.5,2"))
     assert (cells(moves), moves["unit"]) == ({2000: -1500, 2001: 2000}, "people")
+
+
+@pytest.mark.parametrize(
+    ("words", "people"),
+    [
+        ("Population (thousands)", 5000),
+        ("Population, in thousands", 5000),
+        ("Unité : milliers", 5000),
+        ("Population ('000)", 5000),
+        ("Population in millions", 5e6),
+        ("Population, rounded to the nearest thousand", 5),
+        ("Population of towns over 10,000 or 100 000, from a 10% sample", 5),
+        ("Population of a country of 10 million", 5),
+    ],
+)
+def test_words_that_give_a_unit_and_words_that_do_not(write, words, people):
+    assert read_population(write(f"{words}\nage;population\n0;5")).item() == people

@@ -24,6 +24,7 @@ class Context:
     is_by_age_reached: bool
     is_by_cohort: bool  # HMD's cohort files call the cohort Year.
     is_mid_year: bool
+    is_end_of_year: bool
     # The UN's CSV files and its R packages give ASFR per 1,000 and people in thousands, unsaid.
     is_united_nations: bool
 
@@ -56,6 +57,7 @@ def context_of(body: Body) -> Context:
             body.header.across("year") and bool(re.search(r"(cohort|generation)s?$", words(title)))
         ),
         is_mid_year=bool(re.search(r"\b(1 ?(er)? ju(ly|illet)|july 1|mid year)", said)),
+        is_end_of_year=bool(re.search(r"\b(31 ?(st)? decemb|december 31)", words(title))),
         is_united_nations=bool(package) or bool({"agegrp", "agegrpstart"} & {*headers}),
     )
 

@@ -316,7 +316,7 @@ def _with_ages_or_years_found(header: Header, below: list[list[str]]) -> Header:
         found = [text for text in texts if (labels.age if lacks_age else labels.is_year)(text)]
         # Bare numbers under an unknown name may be anything.
         in_words = bool(found) and not any(map(numbers.is_number, found))
-        is_corner = is_wide and index == header.values[0] - 1
+        is_corner = is_wide and (lacks_year or index == header.values[0] - 1)
         is_free = heading.role in (None, "indicator")
         if is_free and (in_words or is_corner) and 2 * len(found) > len(texts):
             headings = list(header.headings)

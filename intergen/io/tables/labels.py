@@ -91,9 +91,10 @@ def period(label: str) -> Interval | None:
     last = float(end)
     if len(end) == 2 < len(start):  # As in 1995-00.
         last += first // 100 * 100 + 100 * (last < first % 100)
-    if link == "/":  # Twelve months that straddle two years.
-        return Interval(first) if last == first + 1 else None
-    return Interval(first, last) if first <= last <= first + 100 else None
+    if link == "/" and last == first + 1:  # Twelve months that straddle two years.
+        return Interval(first)
+    # 2020-07 is a month.
+    return Interval(first, last) if 0 <= last - first <= (10 if len(end) == 2 else 100) else None
 
 
 def rank(label: str) -> Interval | None:
@@ -128,4 +129,6 @@ def is_summary(label: str) -> bool:
 def _without_name(label: str) -> str:
     """Eurostat may write `Y15:15 years`. `'5-9` and `="5-9"` keep a spreadsheet off."""
     text = folded(label)
+    if re.fullmatch(r"\d(\.\d+)?e[-+]\d\d", text):
+        return f"{float(text):g}"
     return (text if is_date(text) else text.partition(":")[0]).strip("'=\" ")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from intergen.errors import InputError
+from intergen.history.assumptions import assume_aloud
 from intergen.history.grid import number
 from intergen.io.choices import MARKS, Choices
 from intergen.io.files.sheet import CELLS, SPACES, WIDE_SPACES
@@ -58,7 +59,10 @@ def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
     table, unit = in_plain_units(table, totals, body, context, kind, choices)
     if kind.measures == ("population",):
         table = ages.with_open_age_found(table)
-        if context.is_mid_year or context.is_united_nations:
+        if context.is_end_of_year:
+            message = "31 December is 1 January of the next year, but the years are kept as given."
+            assume_aloud(table.notes, f"{table.name}: {message}")
+        elif context.is_mid_year or context.is_united_nations:
             table.note("a population that is counted on 1 July stands for 1 January of its year.")
     attrs = {"source": table.name, "layout": _layout(body), "file_unit": unit}
     return Reading(table, is_reached, is_sex_in_title, attrs | _region(body))

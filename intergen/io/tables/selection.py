@@ -75,6 +75,8 @@ def of_sex(table: Table, context: Context, kind: Kind, choices: Choices) -> Tabl
         if not stated:
             return table
         table = table.with_columns(sex=table.everywhere(stated))
+    if {"1", "2"} & {*table["sex"].texts}:
+        table.note("sex 1 is taken as male and 2 as female, as in ISO 5218.")
     named = dict(zip(table["sex"].texts, table.parse("sex", _sex), strict=True))
     table = table.with_columns(sex=table["sex"].map(named.__getitem__))
     held = table["sex"].texts
@@ -165,5 +167,4 @@ def _facet_between(table: Table, again: np.ndarray) -> tuple[str, Column | None]
 
 
 def _sex(label: str) -> str | None:
-    # ISO 5218, which INSEE and the UN follow.
     return {"1": "male", "2": "female"}.get(label) or vocabulary.sex_named(label)

@@ -13,6 +13,7 @@ from intergen.io.tables.context import Context
 from intergen.io.tables.kinds import COUNTS, RATES, Kind, describe
 from intergen.io.tables.table import Table
 
+_MOST_PEOPLE = 2e10
 _UNIT_COLUMNS = {
     "multiplier": "its scalar factor",
     "unit": "its column of units",
@@ -38,6 +39,8 @@ def in_plain_units(
         else:
             continue
         described.append(unit)
+        if np.any(factors != 1):
+            table.note(f"the values are converted from {unit}.")
     return replace(table, values=values), "; ".join(dict.fromkeys(described))
 
 
@@ -81,6 +84,11 @@ def _multiplier(
         factors, source = max(found, default=1.0), _said(body, is_rate=False)[1]
     if np.all(factors == 1):
         return 1.0, "numbers of people"
+    if np.nanmax(table.values * factors, initial=0) > _MOST_PEOPLE:
+        raise InputError(
+            f"{table.name}: the unit is unclear. By {source} the values are in thousands or "
+            "millions, but they are too high for that. Correct the unit, or remove it."
+        )
     return factors, f"{'millions' if np.max(factors) > 1e3 else 'thousands'}, by {source}"
 
 
@@ -124,7 +132,7 @@ def _stated_denominator(
         per = max(found, default=1e3)
         source = source or "the UN's documentation"
         is_small = 0 < np.nanmax(table.values, initial=0) <= _highest(table)
-        if per >= 1000 and is_small and measure != "migration_rate":
+        if per > 1 and is_small and measure != "migration_rate":
             raise InputError(
                 f"{table.name}: the unit is unclear. By {source} the values are per {per:,.0f}, "
                 f"but they look like values per person. Pass `per=1` or `per={per:.0f}`."

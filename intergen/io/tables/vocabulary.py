@@ -104,9 +104,10 @@ _PER = re.compile(
     r"|thousand|mille?|million|cent|hundred)\b)|(\u2030|%|\bpercent(?:age)?\b|\bpourcentage\b)"
 )
 _PER_ONE = re.compile(r"\b(per|par) (woman|female|person|capita|femme|personne)\b")
+# A unit stands alone, in brackets or after "in". "Rounded to the nearest thousand" is none.
 _MULTIPLE = re.compile(
-    r"(?<!per )(?<!hundred )(?<!ten )\b(thousands?|milliers?|millions?|ths)\b"
-    r"|(?:\(|\bin |\bx ?)('?000s?|1[ ,]?000s)(?![\d,])|\b(?:x ?|in )(1[ ,]?000)(?![\d,])"
+    r"(?:^|[(\[,:;-] ?|\b(?:in|en|x|unit|unite|measure|population|persons|numbers?) ?)"
+    r"(?:(thousands?|milliers?|millions?|ths)\b|(?<![\d,])(?<!\d )('?000s?|1[ ,]?000s?)(?![\d,]))"
 )
 _POWERS = {"hundred thousand": 1e5, "cent mille": 1e5, "ten thousand": 1e4, "million": 1e6}
 _POWERS |= dict.fromkeys(("thousand", "mille", "mil", "\u2030"), 1e3)
@@ -167,7 +168,7 @@ def is_total(label: str) -> bool:
 
 def denominators_in(text: str) -> set[float]:
     """1000 for "per 1,000 women", and 1 for "per woman"."""
-    text = folded(text.replace("_", " "))
+    text = re.sub(r"\d ?(%|per ?cent\b)", " ", folded(text.replace("_", " ")))  # "A 10% sample"
     found = {
         float(re.sub(r"\D", "", digits)) if digits else _POWERS.get(name or sign, 100.0)
         for digits, name, sign in _PER.findall(text)
@@ -184,7 +185,11 @@ def multipliers_in(text: str) -> set[float]:
 def _without_units(text: str) -> str:
     text = _IN_PERCENT.sub("pasfr", folded(text).replace("_", " "))
     text = re.sub(rf"(?:{_PER.pattern}|{_PER_ONE.pattern})( [a-z]+)?", " ", text)
-    return re.sub(r"\b(in|en) *$", " ", _MULTIPLE.sub(" ", text))
+    return re.sub(r"\b(in|en) *$", " ", _MULTIPLE.sub(_without_multiple, text))
+
+
+def _without_multiple(match: re.Match[str]) -> str:
+    return match[0].removesuffix(match[1] or match[2])
 
 
 def _measures(name: str, as_written: str) -> tuple[list[str], str]:
