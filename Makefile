@@ -1,8 +1,9 @@
 PYTHON ?= python3
+DATA ?= ../shared/data
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint bench install
+.PHONY: demo test lint bench verify install
 
 demo: $(READY)
 	$(BIN)/intergen reconstruct --example india --plot india.png
@@ -17,6 +18,10 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/intergen bench --suite --out bench.json --plot bench.png
+
+verify: $(READY)
+	$(BIN)/python -m benchmarks.verify $(DATA)
+	$(BIN)/python -m benchmarks.interval_accuracy $(DATA)/derived/nsfg2002_histories.csv
 
 install: $(READY)
 

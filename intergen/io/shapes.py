@@ -18,9 +18,9 @@ from intergen.history.series import AGE_REACHED
 from intergen.io.choices import Choices
 from intergen.io.tables import labels, numbers
 from intergen.io.tables.arrays import Layout
-from intergen.io.tables.header import NoHeader
 from intergen.io.tables.kinds import COUNTS, KINDS, describe
 from intergen.io.tables.reading import Reading, read_table
+from intergen.io.tables.search import NoHeader
 from intergen.io.tables.selection import keys_of
 from intergen.io.tables.sources import Source, body_of
 from intergen.io.words import quote

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from intergen.history.grid import time_dimension
-from intergen.plots.style import CONTRASTS, panels, require_one_member
+from intergen.plots.style import CONTRASTS, in_short, panels, require_one_member
 from intergen.solve.derivatives import of_one_output
 
 
@@ -93,6 +93,8 @@ def census_residuals(result: xr.Dataset) -> Figure:
     for source, colour in (("mothers", CONTRASTS[0]), ("daughters", CONTRASTS[1])):
         own = 100 * result["residual"].where(result["source"] == source).fillna(0)
         residuals.bar(ages, own, color=colour, label=f"From their {source}", **bars)
+    if result["observed"].max() > 1e4:
+        people.yaxis.set_major_formatter(in_short)
     residuals.axhline(0, color="black", linewidth=0.8)
     for axes, label in ((people, "Women in the group"), (residuals, "Residual (%)")):
         axes.set(xlabel="Age (years)", ylabel=label)
@@ -116,7 +118,7 @@ def elasticities(result: xr.Dataset, age: float | None = None) -> Figure:
             axes.bar(["Every period"], [float(sums)], color=CONTRASTS[0])
         else:
             axes.bar(sums[along], sums, width=step, align="edge", color=CONTRASTS[0])
-            axes.set_xlabel(along.capitalize())
+            axes.set_xlabel("Age (years)" if along == "age" else f"{along.capitalize()} (year)")
         axes.axhline(0, color="black", linewidth=0.8)
-    row[0].set_ylabel("% change for 1% more")
+        axes.set_ylabel("% change for 1% more")
     return figure

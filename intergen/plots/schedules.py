@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from intergen.history.grid import number
-from intergen.plots.style import ordered_colours, panels
+from intergen.plots.style import in_short, ordered_colours, panels
 
 _MOST_LINES = 6
 _UNITS = {
@@ -54,7 +54,11 @@ def schedules(values: xr.DataArray) -> Figure:
         axes.set(xlabel=f"{across} (years)".capitalize() if is_age else "Year", ylabel=unit)
         if name in ("mx", "qx") and (values > 0).any():
             axes.set_yscale("log", nonpositive="mask")
-        axes.sharey(row[0])
+        elif abs(values).max() > 1e4:
+            axes.yaxis.set_major_formatter(in_short)
+    limits = [limit for axes in row for limit in axes.get_ylim()]
+    for axes in row:
+        axes.set_ylim(min(limits), max(limits))
     if time:
         row[-1].legend(title="Cohort" if time == "cohort" else "Year", frameon=False)
     return figure

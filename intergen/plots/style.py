@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from intergen.errors import InputError
 from intergen.history.grid import Floats, number
@@ -17,6 +18,11 @@ SEX_COLOURS = {"female": "#E69F00", "male": "#56B4E9"}
 def ordered_colours(count: int) -> Floats:
     """For ranks, parities or dates: from light to dark, in an order that survives printing."""
     return np.asarray(colormaps["viridis"](np.linspace(0.88, 0.05, count)))
+
+
+def in_short(count: float, _: object = None) -> str:
+    """A tick for a number of people: 250 k, 30 M, 1.5 bn."""
+    return EngFormatter()(count).replace("G", "bn")
 
 
 def blank_figure(size: tuple[float, float]) -> Figure:

@@ -4,11 +4,18 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from intergen.history.grid import Floats, age_step, number
 from intergen.history.sexes import PEOPLE
-from intergen.plots.style import CONTRASTS, SEX_COLOURS, ordered_colours, panels, require_one_member
+from intergen.plots.style import (
+    CONTRASTS,
+    SEX_COLOURS,
+    in_short,
+    ordered_colours,
+    panels,
+    require_one_member,
+)
 
 _SOURCES = {
     "survival": ("Inverse survival", CONTRASTS[5]),
@@ -83,7 +90,7 @@ def transition(result: xr.Dataset) -> Figure:
     figure, (rates, size, ages) = panels((13, 4.4), "Rates", "Women", "Age structure")
     rates.plot(result["period"], result["total_fertility"], color=CONTRASTS[0])
     _by_year(rates, "")
-    rates.set_ylabel("Total fertility", color=CONTRASTS[0])
+    rates.set_ylabel("Total fertility (children per woman)", color=CONTRASTS[0])
     years = rates.twinx()
     years.plot(result["period"], result["life_expectancy"], color=CONTRASTS[1])
     years.set_ylim(0, 100)
@@ -114,7 +121,7 @@ def _totals(axes: Axes, people: xr.DataArray) -> None:
 
 
 def _people(count: float, _: object) -> str:
-    return EngFormatter()(abs(count)).replace("G", "bn")
+    return in_short(abs(count))
 
 
 def _edges(people: xr.DataArray | xr.Dataset) -> Floats:

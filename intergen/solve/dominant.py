@@ -10,7 +10,7 @@ from scipy.sparse.linalg import ArpackError, eigs
 from intergen.errors import InputError
 from intergen.history.grid import Floats
 from intergen.history.memory import require_memory
-from intergen.solve.roots import LARGEST_RESIDUAL, Solver
+from intergen.solve.iterations import LARGEST_RESIDUAL, Solver
 
 # Dense is the faster way up to the first size, and still a bearable fallback up to the second.
 DENSE_FIRST, DENSE_AT_MOST = 64, 2000

@@ -4,13 +4,16 @@ Each method solves G x = r x and y G = r y. Plain power iteration would be slow,
 roots near -0.7 r. The residual is that of `dominant`, and NaN after a breakdown.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from intergen.history.grid import Floats
 from intergen.matrices.convolutions import Piece, Product, Rows
 
+Solver = Literal["auto", "structured", "dense", "arpack"]
+
+LARGEST_RESIDUAL = 1e-10
 _FIRST_RUN, _LONGEST_RUN, _MOST_RUNS = 4, 6, 40
 _BASIS, _RESTARTS, _SQUARINGS = 24, 10, 7
 

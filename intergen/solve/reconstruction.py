@@ -18,8 +18,9 @@ from intergen.history.memory import require_memory
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import View
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
+from intergen.solve.iterations import Solver
 from intergen.solve.renewal import renewal_births
-from intergen.solve.roots import RootProblem, Solver, members_at_once, path_for
+from intergen.solve.roots import RootProblem, members_at_once, path_for
 
 Closure = Literal["calendar", "births", "renewal"]
 Layout = dict[str, tuple[str, ...]]

@@ -5,7 +5,7 @@ import numpy as np
 from intergen.errors import InputError
 from intergen.history.grid import Floats
 from intergen.matrices.window import Window, require_births_in_every_period
-from intergen.solve.roots import LARGEST_RESIDUAL
+from intergen.solve.iterations import LARGEST_RESIDUAL
 
 
 def renewal_births(part: Window) -> tuple[Floats, Floats]:

@@ -12,14 +12,12 @@ from intergen.matrices.bands import bands, products_by_diagonals
 from intergen.matrices.coefficients import View, Weights
 from intergen.matrices.convolutions import convolutions, products_by_fft, rows_in_blocks
 from intergen.matrices.window import Window
-from intergen.solve.iterations import Solutions, by_arnoldi, by_sweeps
+from intergen.solve.iterations import LARGEST_RESIDUAL, Solutions, Solver, by_arnoldi, by_sweeps
 
-Solver = Literal["auto", "structured", "dense", "arpack"]
 Path = Literal["shared", "fft", "banded"]
 
 # Above this many age groups, a convolution is faster by FFT.
 FFT_FROM = 300
-LARGEST_RESIDUAL = 1e-10
 # The residuals aimed at: the last digits are worth their time in a small problem only.
 _FEW, _FINE, _FAIR = 500, 1e-13, 8e-11
 # Beside the largest cohort, a smaller one may be the rounding of one that has no equation.

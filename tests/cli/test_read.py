@@ -112,6 +112,7 @@ def test_a_users_text_stays_text(program, write, tmp_path):
     files = "reconstruct --fertility fertility.csv --mortality mortality.csv --step 5"
     outcome = program(f"{files} --region all --out all.csv --plot all.png")
     assert "\\x1b[2J[red]x" in outcome.stdout
+    assert "\\n" not in program("reconstruct --example india").stdout
     assert "\\x1b[2J" in program(files).stderr
     regions = pd.read_csv(tmp_path / "all.csv")["region"].unique()
     assert list(regions[:3]) == ["'=1+1", "'@SUM(A1)", names[2]]

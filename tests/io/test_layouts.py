@@ -288,6 +288,11 @@ def test_an_age_group_that_became_a_date(write, table, date):
         read_fertility(write(table.format(date)))
 
 
+def test_an_age_across_the_top_that_cannot_be_read_is_not_left_out(write):
+    with pytest.raises(InputError, match="the age 'Plus de 9' cannot be read"):
+        read_population(write("year,0-4,5-9,Plus de 9,Total\n2000,1,2,3,6"))
+
+
 def test_a_cell_that_is_a_date(write):
     rows = [["age", "population"], ["0-4", 1], [datetime.date(2020, 5, 9), 2], ["10+", 3]]
     with pytest.raises(InputError, match="line 3: the age '2020-05-09' is a date"):

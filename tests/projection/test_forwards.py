@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from hypothesis import given
+from scipy.optimize import brentq
 
 import intergen
 from intergen import InputError, ModelWarning, from_rates, from_surfaces, project
@@ -245,3 +246,15 @@ def test_a_transition_reaches_its_levels_and_their_stable_populations():
     )
     with pytest.raises(InputError, match="No calendar"):
         intergen.model_calendar(15, 9)
+
+
+def test_swedens_stable_population_is_lotkas_from_the_last_years_life_table(sweden):
+    history, register, _ = sweden
+    last, ages = history.isel(period=-1), np.arange(100)
+    alive, counted = last["survival"].values.cumprod(), register.sel(year=2017).values[:100]
+    daughters = (last["reproduction"] * last["calendar"]).values * alive
+    growth = brentq(lambda factor: daughters @ factor**-ages - 1, 0.5, 2)
+    stable = intergen.stable_population(history)["share"].values[:100]
+    expected = alive * growth**-ages
+    assert stable / stable.sum() == pytest.approx(expected / expected.sum())
+    assert 50 * abs(stable / stable.sum() - counted / counted.sum()).sum() > 6

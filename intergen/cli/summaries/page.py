@@ -30,7 +30,7 @@ class Page:
 
     def paragraphs(self, *texts: str) -> None:
         for text in filter(None, texts):
-            self._console.print("\n".join(map(printable, text.split("\n"))), end="\n\n")
+            self._console.print(_in_lines(text), end="\n\n")
 
     def facts(self, facts: dict[str, str]) -> None:
         width = max(map(len, facts)) + 2
@@ -40,7 +40,7 @@ class Page:
     def table(self, columns: Columns, caption: str | None = None) -> None:
         table = Table(box=box.SIMPLE_HEAD, caption=caption)
         for header in columns:
-            table.add_column(printable(header), justify="right")
+            table.add_column(_in_lines(header), justify="right")
         for row in zip(*columns.values(), strict=True):
             table.add_row(*map(printable, row))
         # A table is never squeezed to fit the terminal, as that would cut digits off.
@@ -67,6 +67,10 @@ class Page:
     def assumptions(self, result: xr.Dataset) -> None:
         for assumption in assumptions_of(result):
             self._console.print(f"Assumed: {printable(assumption)}", soft_wrap=True)
+
+
+def _in_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def cells(values: Iterable[float], form: str) -> list[str]:

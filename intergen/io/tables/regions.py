@@ -61,7 +61,7 @@ def _nearest(regions: Sequence[Region], wanted: str) -> list[str]:
         for spelling in (label, re.split(r"[,(]", label)[0])
     }
     key = words(wanted)[:100]
-    close = difflib.get_close_matches(key, known)
+    close = [] if key.isdigit() else difflib.get_close_matches(key, known)
     within = [label for label in known if len(key) > 3 and key in label]
     return list(dict.fromkeys(known[label] for label in (*close, *within)))
 

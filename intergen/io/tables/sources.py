@@ -14,7 +14,8 @@ from intergen.io.files.text import text_sheet
 from intergen.io.files.workbooks import workbook_sheets
 from intergen.io.tables import vocabulary
 from intergen.io.tables.body import Body, read_body, read_every_region
-from intergen.io.tables.header import Header, find_header
+from intergen.io.tables.header import Header
+from intergen.io.tables.search import find_header
 from intergen.io.words import folded, quote
 
 Source = str | Path | Body
