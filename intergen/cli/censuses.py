@@ -33,6 +33,12 @@ class Start:
     year: float | None
     migrants: xr.DataArray | None = None
 
+    def __post_init__(self) -> None:
+        """How the tables were read goes with the History, and so into the result."""
+        tables = (self.history, self.population, self.migrants)
+        lines = [line for one in tables if one is not None for line in assumptions_of(one)]
+        self.history.attrs |= record(lines)
+
     @classmethod
     def forwards(
         cls, inputs: Inputs, path: Path | None, year: float | None, to: float | None, earlier: bool

@@ -77,7 +77,7 @@ def families(
     from intergen.families.kin import kin
     from intergen.families.siblings import younger_siblings
     from intergen.families.structure import family_structure
-    from intergen.history.assumptions import merged
+    from intergen.history.assumptions import assumptions_of, merged, record
     from intergen.history.ranks import written
 
     draws = Draws.taken_from(values)
@@ -94,6 +94,8 @@ def families(
         "split_age": split_age,
         "backfill": inputs.backfill,
     }
+    if population:
+        history.attrs |= record([*assumptions_of(history), *assumptions_of(shared["population"])])
     parts = [
         family_structure(history, open_rank_factor=open_rank_factor, total=total, **shared),
         kin(history, working_ages=working_ages, **shared),

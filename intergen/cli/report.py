@@ -1,5 +1,6 @@
 """All that `intergen reconstruct` finds, and its forms as columns, JSON and pictures."""
 
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -57,7 +58,9 @@ class Report:
         observed, comparison = inputs.observed(observed_path, _year_of(result)), None
         if observed is not None:
             comparison = distances["dissimilarity"] = compare(result["share"], observed)
-            result.attrs |= record([*assumptions_of(result), *assumptions_of(comparison)])
+            result.attrs |= record(
+                line for one in (result, observed, comparison) for line in assumptions_of(one)
+            )
             if "sex" in result.dims and set(SEXES) <= set(observed.indexes.get("sex", ())):
                 distances["dissimilarity_both_sexes"] = compare(result["share_by_sex"], observed)
         points = {key: between["dissimilarity"] for key, between in distances.items()}
@@ -80,9 +83,7 @@ class Report:
             compat="override",
             join="exact",
         )
-        whole.attrs |= record(
-            [*(line for one in results for line in assumptions_of(one)), *left_out]
-        )
+        whole.attrs |= record([*_assumptions_once(reports), *left_out])
         keys = list(next(iter(reports.values())).distances)
         return cls(None, whole.drop_vars(keys), None, None, {key: whole[key] for key in keys})
 
@@ -163,6 +164,17 @@ class Report:
             backfill=True,
         )
         return heat_map(matrix)
+
+
+def _assumptions_once(reports: dict[str, Report]) -> list[str]:
+    """What holds for every region in the same words is said once, without its name."""
+    lines = [
+        (line, line.replace(f" ({label}):", ":"))
+        for label, report in reports.items()
+        for line in assumptions_of(report.result)
+    ]
+    times = Counter(general for _, general in lines)
+    return [general if times[general] == len(reports) else line for line, general in lines]
 
 
 def _year_of(result: xr.Dataset) -> float | None:

@@ -65,7 +65,8 @@ def require_dimension(array: xr.DataArray | xr.Dataset, dimension: str, name: st
     if dimension not in array.dims:
         found = ", ".join(map(str, array.dims)) or "none"
         raise InputError(
-            f"{name}: there is no dimension {dimension} (found: {found}). Add it, or rename one."
+            f"{name}: there is no dimension {dimension} (found: {found}). Give values by "
+            f"{dimension}, under that name."
         )
 
 

@@ -370,3 +370,15 @@ def test_net_migrants_by_their_title(write):
 )
 def test_words_that_give_a_unit_and_words_that_do_not(write, words, people):
     assert read_population(write(f"{words}\nage;population\n0;5")).item() == people
+
+
+@pytest.mark.parametrize("year", ["2,000", "2.000", "2 000", "2000.0", "2000 (p)", "01/01/2000"])
+def test_years(write, year):
+    assert read_population(write(f"year;age;population\n{year};0;5"))["year"] == 2000
+
+
+def test_events_per_thousand_are_rates(write):
+    path = write("age,Births per 1000 women,Deaths per 1000\n20,50,2")
+    assert (read_fertility(path), read_mortality(path)["mx"]) == (0.05, 0.002)
+    with pytest.raises(InputError, match="do not hold births"):
+        read_births(path)

@@ -18,7 +18,7 @@ _BY_COHORT = re.compile(r"\(cohort \d+x\d+\)")
 @dataclass(frozen=True)
 class Context:
     measures: list[str]
-    hints: list[str]  # The measures of its notes or of its file's name, which prove no other kind.
+    hints: list[str]  # The measures of its corner, notes or name, which prove no other kind.
     sex: str | None
     year: str | None
     is_by_age_reached: bool
@@ -43,12 +43,13 @@ def context_of(body: Body) -> Context:
         sex = {"F": "female", "M": "male"}.get(package[2], sex)
     elif re.search(r"life tables \(.*?\), total", folded(title)):
         sex = "total"
+    corner = body.header.headings[0].text if body.header.values[0] else ""
     named = (title, tab, package[1] if package else "")
     years = {*_ON_1_JANUARY.findall(words(title)), *_ONE_YEAR.findall(folded_lines(title))}
     years = years or ({tab} if labels.is_year(tab) else set())
     return Context(
         measures=next(filter(None, map(_measures_by_line, named)), []),
-        hints=_measures_by_line(body.footer) or vocabulary.measures_in(stem),
+        hints=next(filter(None, map(_measures_by_line, (corner, body.footer, stem))), []),
         sex=sex,
         year=years.pop() if len(years) == 1 else None,
         is_by_age_reached=bool(_REACHED.search(said)) and not _COMPLETED.search(said),

@@ -80,6 +80,8 @@ def age(label: str) -> Interval | None:
 @lru_cache(maxsize=4096)
 def period(label: str) -> Interval | None:
     text = _without_name(label)
+    if re.fullmatch(r"[12][ ,.']\d{3}", text):  # A year in a column formatted like the numbers.
+        return Interval(float(text[0] + text[2:]))
     if match := _NEW_YEAR.fullmatch(text):
         return Interval(float(match[1] or match[2]))
     if not (match := _PERIOD.fullmatch(text)):
@@ -104,7 +106,7 @@ def rank(label: str) -> Interval | None:
 
 def is_year(label: str) -> bool:
     """Surely a date, where it might have been an age."""
-    found = period(label)
+    found = period(label) if re.search(r"\d{4}", label) else None
     return found is not None and 1000 <= found.first < 3000 and found.first % 0.5 == 0
 
 

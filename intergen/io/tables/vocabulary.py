@@ -80,6 +80,8 @@ _NOT_A_MEASURE = re.compile(
     r"population (prospects|division)|pop db|total population|per \w+( \w+)?"
 )
 _IN_PERCENT = re.compile(r"percent(age)? ?(asfr|(distribution of )?age.specific fertility)")
+# "Births per 1,000 women"
+_AS_RATE = {"births": "fertility", "deaths": "mx", "migrants": "migration_rate"}
 _FILLERS = re.compile(
     r"\b(number of|nombre d|nombre de|nb|age specific|central|total|by age|par age|of|des?|d)\b"
 )
@@ -163,7 +165,7 @@ def sex_named(label: str) -> str | None:
 
 
 def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(words(label)))
+    return label == "_T" or bool(_TOTAL.fullmatch(words(label)))  # SDMX writes _T.
 
 
 def denominators_in(text: str) -> set[float]:
@@ -198,6 +200,13 @@ def _measures(name: str, as_written: str) -> tuple[list[str], str]:
     for measure, pattern in _MEASURE_PATTERNS.items():
         name, count = pattern.subn(" ", name)
         found += [measure] * bool(count)
+    if denominators_in(as_written) - {100} and not {*found} & {
+        "other",
+        "total_fertility",
+        "lx",
+        "qx",
+    }:
+        found = [_AS_RATE.get(measure, measure) for measure in found]
     if "lx" in found and (symbol := _LIFE_TABLE_CASE.search(as_written)):
         # Survivors and person-years differ by case alone, so capitals tell neither.
         found[found.index("lx")] = {"l": "lx", "L": "Lx"}[symbol[1][0]]
