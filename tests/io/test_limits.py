@@ -63,8 +63,16 @@ def test_labels_that_are_on_no_grid(write):
 
 def test_too_many_rows(write, monkeypatch):
     monkeypatch.setattr(limits, "TABLE_CELLS", 30)
-    with pytest.raises(InputError, match="limit of 30 cells"):
+    with pytest.raises(InputError, match="limit of 10 rows of 3 columns"):
         read_fertility(write(PLAIN * 20))
+
+
+def test_empty_rows_without_end(write, monkeypatch):
+    monkeypatch.setattr(limits, "EMPTY_ROWS", 5)
+    rows = b"".join(b"%d,20,0.1\n\n\n" % year for year in range(1990, 2000))
+    assert read_fertility(write(PLAIN + rows)).size == 11
+    with pytest.raises(InputError, match="limit of 5 empty rows"):
+        read_fertility(write(PLAIN + b"\n" * 6))
 
 
 def test_an_open_quotation_mark_hides_no_rows(write):

@@ -55,12 +55,7 @@ class File:
 
     def blocks(self) -> Iterator[bytes]:
         with self.open() as stream:
-            size = 0
-            for block in iter(partial(stream.read, _BLOCK), b""):
-                size += len(block)
-                if self.is_packed:
-                    limits.require_unpacked_size(size, self.packed_size, self.name)
-                yield block
+            yield from iter(partial(stream.read, _BLOCK), b"")
 
     def in_memory(self) -> "File":
         whole = io.BytesIO()
@@ -96,6 +91,7 @@ def _unpacked(file: File, depth: int) -> list[File]:
     if depth == _DEEPEST:
         raise InputError(f"{file.name}: it is packed more than twice over. Unpack it first.")
     if start.startswith(_GZIP):
+        _require_small_gzip(file)
         return _unpacked(replace(file, opener=partial(_gunzip, file), is_packed=True), depth + 1)
     file = file.in_memory() if file.is_packed else file
     if start == _OLD_OFFICE:
@@ -134,6 +130,15 @@ def _members(archive: File, entries: list[zipfile.ZipInfo]) -> list[File]:
         )
         for entry in entries
     ]
+
+
+def _require_small_gzip(file: File) -> None:
+    """A zip declares its size, but a gzip has to be unpacked, which is quick beside reading it."""
+    with file.open() as packed, gzip.GzipFile(fileobj=packed) as stream:
+        while stream.read(_BLOCK):
+            limits.require_unpacked_size(
+                stream.tell(), min(packed.tell(), file.packed_size), file.name
+            )
 
 
 @contextmanager

@@ -9,8 +9,10 @@ MEMORY_BYTES = 10**9
 # Real tables shrink 5 to 50 times. A small archive may shrink more.
 PACKING, SMALL_BYTES = 200, 200 * 10**6
 LINE_CHARACTERS = 10**7
+EMPTY_ROWS = 2 * 10**6  # A spreadsheet may save a million under its table.
+REGIONS = 10**6
 SHEET_CELLS = 100 * 10**6
-TABLE_CELLS = 30 * 10**6  # Of the region that is read, and of its grid.
+TABLE_ROWS, TABLE_CELLS = 3 * 10**6, 30 * 10**6  # Of the region that is read, and of its grid.
 
 
 def require_size(size: float, limit: float, name: str, verb: str = "holds") -> None:
@@ -28,6 +30,13 @@ def require_unpacked_size(size: float, packed: float, name: str) -> None:
             "table does. Check where it comes from, or unpack it yourself."
         )
     require_size(size, UNPACKED_BYTES, name, "unpacks to")
+
+
+def require_count(count: int, limit: int, things: str, name: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"{name}: it has more than the limit of {limit:,} {things}. Remove those not needed."
+        )
 
 
 def require_cells(cells: float, limit: float, name: str, remedy: str) -> None:

@@ -15,7 +15,6 @@ from intergen.io.tables.header import Header, Heading, as_line, filled_rows
 from intergen.io.tables.regions import Region
 from intergen.io.words import printable, quote
 
-_MOST_REGIONS = 1_000_000
 _COMMENT = re.compile(r"#.*|[-=_+|:\s]+")
 
 
@@ -68,8 +67,9 @@ def _by_region(
     found: dict[Region, list[Row]] = {}
     targets: dict[object, list[Row] | None] = {}
     loose: list[Row] = []
+    last_blank = blanks = 0
     target: list[Row] | None = loose
-    room = limits.TABLE_CELLS // width
+    kept, most = 0, min(limits.TABLE_ROWS, limits.TABLE_CELLS // width)
     for row in _rows_under(sheet, header):
         cells = row[1]
         if len(cells) > width:
@@ -78,6 +78,8 @@ def _by_region(
         if key in targets:
             target = own = targets[key]
         elif not "".join(cells).strip():
+            blanks, last_blank = blanks * (row[0] == last_blank + 1) + 1, row[0]
+            limits.require_count(blanks, limits.EMPTY_ROWS, "empty rows in a run", sheet.name)
             continue
         elif key is None or not header.holds_data(cells):
             own = loose
@@ -90,12 +92,11 @@ def _by_region(
             target = own = own if is_needed else None
             if "".join(key).strip() or not columns:
                 targets[key] = target
-            limits.require_cells(len(found), _MOST_REGIONS, sheet.name, "Split it by region.")
+            limits.require_count(len(found), limits.REGIONS, "regions", sheet.name)
         if own is not None:
             own.append(row)
-            if (room := room - 1) < 0:
-                remedy = "Give a file with only the regions or the years that you need."
-                limits.require_cells(float("inf"), limits.TABLE_CELLS, sheet.name, remedy)
+            if (kept := kept + 1) > most:
+                limits.require_count(kept, most, f"rows of {width} columns to read", sheet.name)
     return found, loose
 
 
