@@ -23,16 +23,13 @@ _UNITS = {
 
 def schedules(values: xr.DataArray) -> Figure:
     """What a reader returns, by age, for a few dates and each sex. Ranks are added up."""
-    name, across = (
-        str(values.name),
-        next(d for d in ("age", "duration", *values.dims[::-1]) if d in values.dims),
-    )
+    name = str(values.name)
+    dates = [one for one in ("period", "year", "cohort") if one in values.dims]
+    across, *others = [one for one in ("age", "duration") if one in values.dims] + dates
+    time = others[0] if others else None
     unit = "People" if "unit" in values.coords else _UNITS.get(name, "People in the age group")
     if across not in ("age", "duration"):
         unit = {"fertility": "Births per woman", "births": "Births"}.get(name, unit)
-    time = next(
-        (one for one in ("period", "year", "cohort") if one in values.dims and one != across), None
-    )
     if "triangle" in values.dims and name == "fertility":
         values = values.mean("triangle")
     if "denominator" in values.coords:  # Conditional rates do not add up.

@@ -382,3 +382,13 @@ def test_events_per_thousand_are_rates(write):
     assert (read_fertility(path), read_mortality(path)["mx"]) == (0.05, 0.002)
     with pytest.raises(InputError, match="do not hold births"):
         read_births(path)
+
+
+def test_brackets_and_titles_say_what_a_vague_header_does_not(write):
+    tables = read_mortality(write("age,value (qx; males)\n0,0.01\n1,0.1"))
+    assert ([*tables], tables["sex"]) == (["qx"], "male")
+    quotients = write("Quotients de mortalité\nâge;taux\n0;0,01\n1;0,1")
+    assert [*read_mortality(quotients)] == ["qx"]
+    with pytest.raises(InputError, match="holds probabilities of dying, not fertility"):
+        read_fertility(quotients)
+    assert "cohort" in read_fertility(write("Year (of birth),age,rate\n1950,20,0.1")).dims

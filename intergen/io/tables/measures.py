@@ -24,6 +24,10 @@ def with_measures(
     if "" in table["measure"].texts:
         measure = _of_unnamed_values(table, body, context, kind, choices)
         table = table.with_columns(measure=table["measure"].map(lambda own: own or measure))
+    if "rate" in table["measure"].texts:
+        table = table.with_columns(
+            measure=table.everywhere(_of_rates(table, context, kind, choices))
+        )
     held = table["measure"].texts
     if kind.wants(choices.measure or "") and not kind.wants("exits"):
         if choices.measure not in held and not ({choices.measure, *held} <= _UNSURE):
@@ -35,6 +39,8 @@ def with_measures(
             return table.with_columns(measure=table.everywhere(str(choices.measure)))
         held = [str(choices.measure)]
     elif not kind.takes_all:
+        if not all(map(kind.wants, held)):
+            raise _another_kind(table.name, "its header", held, kind)
         held = [min(held, key=kind.measures.index)]
     return table.keep(table["measure"].test(held.__contains__))
 
@@ -81,11 +87,20 @@ def _from_indicators(table: Table, kind: Kind) -> Table:
 
 def _spoken_of(text: str, kind: Kind) -> str:
     found = vocabulary.measures_in(text)
-    return (
-        next(iter(found), "")
-        if "other" in found
-        else next(filter(kind.wants, found), "".join(found[:1]))
-    )
+    if "other" in found:  # Such as the margin of error of a rate.
+        return "other"
+    return next(filter(kind.wants, found), "".join(found[:1]))
+
+
+def _of_rates(table: Table, context: Context, kind: Kind, choices: Choices) -> str:
+    """A column named rate holds the kind's usual rates, unless the title speaks of others."""
+    if kind.wants(choices.measure or ""):
+        return str(choices.measure)
+    stated = [one for one in context.measures if one in RATES or one == "calendar"]
+    wanted = [one for one in stated if kind.wants(one)]
+    if stated and not wanted:
+        raise _another_kind(table.name, "its title", stated, kind)
+    return wanted[0] if wanted and kind.rate not in wanted else str(kind.rate)
 
 
 def _of_unnamed_values(

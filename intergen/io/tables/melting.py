@@ -96,11 +96,9 @@ def _columns_of_values(body: Body, kind: Kind, choices: Choices) -> dict[int, He
     named = [at for at, one in enumerate(headings) if one.text == choices.measure]
     if named and given.get(named[0], {"measure": "other"}).get("measure") == "other":
         given = {named[0]: {"measure": ""}}
-    for own in given.values():
-        if own.get("measure") == "rate":
-            own["measure"] = kind.rate or "rate"
     wanted = {at: own for at, own in given.items() if kind.wants(own.get("measure", ""))}
-    wanted = wanted or {at: own for at, own in given.items() if own.get("measure") == "LX"}
+    for vague in ("LX", "rate") if kind.rate else ():
+        wanted = wanted or {at: own for at, own in given.items() if own.get("measure") == vague}
     unnamed = {at: own for at, own in given.items() if not own.get("measure")}
     if named and named[0] in wanted and not kind.wants("exits"):
         wanted = {named[0]: wanted[named[0]]}

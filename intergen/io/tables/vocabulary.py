@@ -123,7 +123,7 @@ def _bare(text: str) -> str:
 @lru_cache(maxsize=1024)
 def role_of(header: str) -> tuple[str, int] | None:
     """The role of a column of labels, and its place in the order of preference."""
-    for name in (_bare(header), words(header.partition(":")[0])):
+    for name in (words(header), _bare(header), words(header.partition(":")[0])):
         for order, (role, pattern) in enumerate(_ROLE_PATTERNS):
             if pattern.fullmatch(name):
                 return role, order
@@ -142,7 +142,9 @@ def values_named(header: str) -> dict[str, str] | None:
     spaced = re.sub(r"(?i)\b(pop|deaths?|mx|qx)_?(f|m|(?:fe)?male|total)\b", r"\1 \2", header)
     name = words(_without_units(spaced)) if "(x" in header else _bare(_without_units(spaced))
     name = re.sub(r"\b([fmh])$", lambda code: _SEX_CODES[code[1]], name)
-    sexes = sexes_in(name) or ["total"] * bool(re.search(r"\b(total|ensemble)$", name))
+    aside = " ".join(re.findall(r"[(\[](.*?)[)\]]", header))  # As in "value (qx, males)".
+    sexes = sexes_in(name) or sexes_in(_without_units(aside))
+    sexes = sexes or ["total"] * bool(re.search(r"\b(total|ensemble)$", name))
     for pattern in _SEX_PATTERNS.values():
         name = pattern.sub(" ", name)
     measures, rest = _measures(name, header)
@@ -151,6 +153,8 @@ def values_named(header: str) -> dict[str, str] | None:
         measures, rest = ["rate"], ""
     if not _UNNAMED.fullmatch(rest) or not (measures or sexes or rest) or len(sexes) > 1:
         return None
+    if measures in ([], ["rate"]):
+        measures = [one for one in measures_in(aside) if one != "population"] or measures
     return {"measure": measures[0] if measures else ""} | ({"sex": sexes[0]} if sexes else {})
 
 
@@ -200,12 +204,8 @@ def _measures(name: str, as_written: str) -> tuple[list[str], str]:
     for measure, pattern in _MEASURE_PATTERNS.items():
         name, count = pattern.subn(" ", name)
         found += [measure] * bool(count)
-    if denominators_in(as_written) - {100} and not {*found} & {
-        "other",
-        "total_fertility",
-        "lx",
-        "qx",
-    }:
+    has_own_unit = {"other", "total_fertility", "lx", "qx"} & {*found}
+    if denominators_in(as_written) - {100} and not has_own_unit:
         found = [_AS_RATE.get(measure, measure) for measure in found]
     if "lx" in found and (symbol := _LIFE_TABLE_CASE.search(as_written)):
         # Survivors and person-years differ by case alone, so capitals tell neither.
