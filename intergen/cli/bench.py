@@ -92,7 +92,8 @@ def bench(
             rows += measure(case, repeats, peer_sample or (None if suite else 500))
 
     agree = all(row.get("root_gap", 0) <= AGREEMENT for row in rows)
-    content = {"hardware": hardware(), "repeats": repeats, "answers_agree": agree, "cases": rows}
+    machine = hardware()
+    content = {"hardware": machine, "repeats": repeats, "answers_agree": agree, "cases": rows}
     writers: dict[Path, Writer] = {}
     if out:
         writers[out] = lambda temporary: temporary.write_text(json.dumps(content, indent=2) + "\n")
@@ -102,7 +103,7 @@ def bench(
     if as_json:
         click.echo(json.dumps(content))
     else:
-        print_timings(rows, hardware())
+        print_timings(rows, machine)
     if not agree:
         raise click.ClickException(f"Some roots differ from the peer's by more than {AGREEMENT}.")
 

@@ -35,9 +35,7 @@ class Start:
 
     def __post_init__(self) -> None:
         """How the tables were read goes with the History, and so into the result."""
-        tables = (self.history, self.population, self.migrants)
-        lines = [line for one in tables if one is not None for line in assumptions_of(one)]
-        self.history.attrs |= record(lines)
+        self.history.attrs |= record(assumptions_of(self.history, self.population, self.migrants))
 
     @classmethod
     def forwards(

@@ -95,7 +95,7 @@ def families(
         "backfill": inputs.backfill,
     }
     if population:
-        history.attrs |= record([*assumptions_of(history), *assumptions_of(shared["population"])])
+        history.attrs |= record(assumptions_of(history, shared["population"]))
     parts = [
         family_structure(history, open_rank_factor=open_rank_factor, total=total, **shared),
         kin(history, working_ages=working_ages, **shared),

@@ -58,9 +58,7 @@ class Report:
         observed, comparison = inputs.observed(observed_path, _year_of(result)), None
         if observed is not None:
             comparison = distances["dissimilarity"] = compare(result["share"], observed)
-            result.attrs |= record(
-                line for one in (result, observed, comparison) for line in assumptions_of(one)
-            )
+            result.attrs |= record(assumptions_of(result, observed, comparison))
             if "sex" in result.dims and set(SEXES) <= set(observed.indexes.get("sex", ())):
                 distances["dissimilarity_both_sexes"] = compare(result["share_by_sex"], observed)
         points = {key: between["dissimilarity"] for key, between in distances.items()}

@@ -9,8 +9,9 @@ from intergen.errors import ModelWarning
 from intergen.version import __version__
 
 
-def assumptions_of(result: xr.Dataset | xr.DataArray) -> list[str]:
-    return str(result.attrs.get("assumptions", "")).splitlines()
+def assumptions_of(*results: xr.Dataset | xr.DataArray | None) -> list[str]:
+    texts = (str(one.attrs.get("assumptions", "")) for one in results if one is not None)
+    return [line for text in texts for line in text.splitlines()]
 
 
 def record(assumptions: Iterable[str]) -> dict[str, str]:
@@ -29,4 +30,4 @@ def merged(results: Sequence[xr.Dataset]) -> xr.Dataset:
     whole = xr.merge(results, compat="override", join="exact", combine_attrs="override")
     for result in results:
         whole.attrs |= result.attrs
-    return whole.assign_attrs(record(line for one in results for line in assumptions_of(one)))
+    return whole.assign_attrs(record(assumptions_of(*results)))

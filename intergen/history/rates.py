@@ -82,7 +82,7 @@ def from_rates(
         return _lazily(tables | options | {"step": step})
     oldest = oldest_age or _default_oldest_age(step or 1)
     given = [one for one in tables.values() if isinstance(one, xr.DataArray | xr.Dataset)]
-    assumptions = [line for one in given for line in assumptions_of(one)]
+    assumptions = assumptions_of(*given)
     if mortality is None:
         mortality = xr.DataArray(np.zeros(201), coords={"age": np.arange(201)}, name="qx")
     series = {

@@ -1,7 +1,7 @@
 """Individual records: one row for each person."""
 
 from functools import partial
-from itertools import islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import Unpack
 
@@ -13,13 +13,12 @@ from intergen.io.choices import MARKS, Choices, Options
 from intergen.io.files.sheet import NotATable, Sheet
 from intergen.io.tables import numbers, vocabulary
 from intergen.io.tables.body import read_body
-from intergen.io.tables.header import Header, Heading, filled_rows
+from intergen.io.tables.header import Header, Heading
 from intergen.io.tables.melting import selected_cells
+from intergen.io.tables.search import first_rows
 from intergen.io.tables.sources import one_sheet
 from intergen.io.tables.table import Column
 from intergen.io.words import printable
-
-_LINES_ABOVE = 200
 
 
 def read_records(
@@ -71,8 +70,7 @@ def _holds_numbers(column: Column) -> bool:
 def _first_header(sheet: Sheet) -> Header:
     """The first line of two or more words that has a row of numbers under it, cell for cell."""
     for separator in sheet.separators:
-        rows = filled_rows(islice(sheet.rows(separator, None), _LINES_ABOVE))
-        for (line, cells), (_, below) in pairwise(rows):
+        for (line, cells), (_, below) in pairwise(first_rows(sheet, separator)):
             names = [column_name(cell) for cell in cells if cell.strip()]
             if len(names) < 2 or any(map(numbers.is_number, names)) or len(below) != len(cells):
                 continue

@@ -139,8 +139,10 @@ def groups_under(window: Window, age: float) -> int:
     return int(np.sum(window.ages < age - TOLERANCE * window.step))
 
 
-def default_split_age(window: Window) -> float:
-    """The paper's 50 years, or the middle of a model that stops before then."""
+def split_age_or_default(window: Window, split_age: float | None) -> float:
+    """The default is the paper's 50 years, or the middle of a model that stops before then."""
+    if split_age is not None:
+        return split_age
     if window.ages[-1] >= DEFAULT_SPLIT_AGE:
         return DEFAULT_SPLIT_AGE
     return float(window.ages[window.ages.size // 2])

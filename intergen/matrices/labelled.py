@@ -98,7 +98,7 @@ def general_matrix(
     those of `ascendance_matrix`, whose arguments it shares.
     """
     window = _window(history, year, backfill, closure=closure, view=view, basis=basis)
-    split_age = coefficients.default_split_age(window) if split_age is None else split_age
+    split_age = coefficients.split_age_or_default(window, split_age)
     entries = coefficients.general(window, closure, view, split_age, backfill)
     matrix = _matrix(window, entries, ("age", "source_age"), population, basis)
     return matrix.assign_attrs(closure=closure, view=view, split_age=split_age)

@@ -4,19 +4,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from intergen.history.grid import age_step
 from intergen.history.ranks import written
-from intergen.plots.style import new_figure, ordered_colours, require_one_member
+from intergen.plots.style import age_edges, new_figure, ordered_colours, require_one_member
 
 
 def parity_pyramid(women: xr.DataArray) -> Figure:
     """Draw the `women` of `family_structure`, with the childless next to the axis."""
     require_one_member(women, "age", "parity")
     figure, axes = new_figure("Women by age and parity", women, (6.5, 5.5))
-    ages = women["age"].values
-    step = age_step(ages, "women")
-    edges = np.append(ages, ages[-1] + step)
-    shares = 100 * women.transpose("parity", "age").values / float(women.sum()) / step
+    edges = age_edges(women, "women")
+    shares = 100 * women.transpose("parity", "age").values / float(women.sum()) / np.diff(edges)
     colours = ["#D9D9D9", *ordered_colours(len(shares) - 1)]
     layers = zip(shares, shares.cumsum(axis=0), colours, written(women, "parity"), strict=True)
     for share, outer, colour, label in layers:

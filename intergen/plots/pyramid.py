@@ -7,11 +7,12 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from intergen.errors import InputError
-from intergen.history.grid import Floats, age_step, number
+from intergen.history.grid import Floats, number
 from intergen.history.sexes import PEOPLE
 from intergen.plots.style import (
     CONTRASTS,
     SEX_COLOURS,
+    age_edges,
     blank_figure,
     new_figure,
     require_one_member,
@@ -34,8 +35,7 @@ def pyramid(
     both_sexes = "sex" in structure.dims
     title = "Age structure" if both_sexes else "Age structure of women"
     figure, axes = new_figure(title, structure, (7, 5.5) if both_sexes else (6, 5.5))
-    ages = structure["age"].values
-    edges = np.append(ages, ages[-1] + age_step(ages, "structure"))
+    edges = age_edges(structure, "structure")
     for sex, side in _sides(structure):
         label = f"{PEOPLE[sex]}, model" if both_sexes else "Model"
         axes.stairs(
@@ -56,7 +56,7 @@ def pyramid(
         groups = comparison["age"].values
         bounds = np.append(groups, groups[-1] + comparison["age_width"].values[-1])
         # Where only some ages are compared, both outlines enclose the same area over them.
-        scale = float(structure.sel(age=ages < bounds[-1]).sum())
+        scale = float(structure.sel(age=edges[:-1] < bounds[-1]).sum())
         for sex, side in _sides(scale * comparison["observed"]):
             label = f"Observed ({float(comparison['dissimilarity']):.1f} points away)"
             axes.stairs(
@@ -91,8 +91,7 @@ def pyramids(shares: xr.DataArray) -> Figure:
     down = math.ceil(count / across)
     figure = blank_figure((1.2 + 1.7 * across, 0.8 + 1.7 * down))
     grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).ravel()
-    ages = shares["age"].values
-    edges = np.append(ages, ages[-1] + age_step(ages, "shares"))
+    edges = age_edges(shares, "shares")
     for axes, share in zip(grid, shares.transpose(along, ...), strict=False):
         axes.stairs(
             _per_year(share.values, edges),

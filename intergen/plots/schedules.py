@@ -1,11 +1,10 @@
 """A table as it was read."""
 
-import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from intergen.history.grid import number
-from intergen.plots.style import in_short, ordered_colours, panels
+from intergen.plots.style import evenly_spread, in_short, ordered_colours, panels
 
 _MOST_LINES = 6
 _UNITS = {
@@ -41,7 +40,7 @@ def schedules(values: xr.DataArray) -> Figure:
     figure, row = panels((2 + 4.5 * len(sexes), 4.4), *(title.capitalize() + sex for sex in sexes))
     dated = values.dropna(time, how="all") if time else values.expand_dims("date")
     count = dated.sizes[time or "date"]
-    shown = np.unique(np.linspace(0, count - 1, _MOST_LINES).round().astype(int))
+    shown = evenly_spread(count, _MOST_LINES)
     for position, axes in enumerate(row):
         for index, colour in zip(shown, ordered_colours(shown.size + 1)[1:], strict=True):
             line = dated.isel({"sex": position, time or "date": index})

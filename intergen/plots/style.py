@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from intergen.errors import InputError
-from intergen.history.grid import Floats, number
+from intergen.history.grid import Floats, age_step, number
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 CONTRASTS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
@@ -18,6 +18,17 @@ SEX_COLOURS = {"female": "#E69F00", "male": "#56B4E9"}
 def ordered_colours(count: int) -> Floats:
     """For ranks, parities or dates: from light to dark, in an order that survives printing."""
     return np.asarray(colormaps["viridis"](np.linspace(0.88, 0.05, count)))
+
+
+def age_edges(shown: xr.DataArray | xr.Dataset, name: str) -> Floats:
+    """The bounds of the age groups, which must run evenly from birth."""
+    ages = shown["age"].values
+    return np.append(ages, ages[-1] + age_step(ages, name))
+
+
+def evenly_spread(count: int, most: int) -> np.ndarray:
+    """The positions of a few among `count` dates, from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(int))
 
 
 def in_short(count: float, _: object = None) -> str:

@@ -6,11 +6,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from intergen.history.grid import Floats, age_step, number
+from intergen.history.grid import Floats, number
 from intergen.history.sexes import PEOPLE
 from intergen.plots.style import (
     CONTRASTS,
     SEX_COLOURS,
+    age_edges,
+    evenly_spread,
     in_short,
     ordered_colours,
     panels,
@@ -30,7 +32,7 @@ def projection(result: xr.Dataset) -> Figure:
     first, last = people.isel(year=0), people.isel(year=-1)
     figure, (size, ages) = panels((11, 4.8), "Population", f"By age, {number(last['year'])}")
     _totals(size, people)
-    edges = _edges(people)
+    edges = age_edges(people, "population")
     for sex in people["sex"].values:
         side = (1 if sex == "female" else -1) / np.diff(edges)
         ages.stairs(
@@ -58,7 +60,7 @@ def backprojection(result: xr.Dataset, observed: xr.DataArray | None = None) -> 
     figure, (births, ages) = panels(
         (11, 4.8), "Births and mothers", f"Women by age, {number(first['year'])}"
     )
-    edges = _edges(first)
+    edges = age_edges(first, "population")
     step = edges[1]
     for source, (label, colour) in _SOURCES.items():
         own = result["births"].where(result["births_source"] == source)
@@ -97,8 +99,8 @@ def transition(result: xr.Dataset) -> Figure:
     years.set_ylabel("Life expectancy (years)", color=CONTRASTS[1])
     years.spines["top"].set_visible(False)
     _totals(size, people)
-    edges = _edges(people)
-    dates = np.unique(np.linspace(0, people.sizes["year"] - 1, 5).round().astype(int))
+    edges = age_edges(people, "population")
+    dates = evenly_spread(people.sizes["year"], 5)
     for date, colour in zip(dates, ordered_colours(dates.size), strict=True):
         women = people.isel(year=date, sex=0)
         shares = 100 * women / women.sum() / np.diff(edges)
@@ -122,11 +124,6 @@ def _totals(axes: Axes, people: xr.DataArray) -> None:
 
 def _people(count: float, _: object) -> str:
     return in_short(abs(count))
-
-
-def _edges(people: xr.DataArray | xr.Dataset) -> Floats:
-    ages = people["age"].values
-    return np.append(ages, ages[-1] + age_step(ages, "population"))
 
 
 def _outline(axes: Axes, values: Floats, edges: Floats, label: str) -> None:

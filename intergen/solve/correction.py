@@ -46,7 +46,7 @@ def infer_population(
     require_choice("view", view, get_args(View))
     window, census = counted_women(history, population, year)
     require_lifetime_of_rates(window, backfill)
-    split_age = coefficients.default_split_age(window) if split_age is None else split_age
+    split_age = coefficients.split_age_or_default(window, split_age)
     groups, alive = window.ages.size, window.alive[..., 0, :]
     matrix = coefficients.general(window, closure, view, split_age, backfill).dense(groups)
     observed = window.plain(census.groups, "age")

@@ -47,7 +47,7 @@ def sensitivity(
             f"would not fit in memory. Pass a `step=` that gives {MOST_GROUPS} groups at most."
         )
     require_lifetime_of_rates(window, backfill)
-    split_age = coefficients.default_split_age(window) if split_age is None else split_age
+    split_age = coefficients.split_age_or_default(window, split_age)
     solve = partial(_solve, closure=closure, view=view, split_age=split_age, backfill=backfill)
     return by_member(solve, window).assign_attrs(closure=closure, view=view, split_age=split_age)
 

@@ -83,7 +83,7 @@ def infer_survival(
             if survival_ratio
             else _by_births(window, *(past_births or ()))
         )
-    split_age = coefficients.default_split_age(window) if split_age is None else split_age
+    split_age = coefficients.split_age_or_default(window, split_age)
 
     def matrix(trial: Window) -> coefficients.Entries:
         return coefficients.general(trial, closure, view, split_age, backfill)

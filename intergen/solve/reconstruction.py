@@ -82,7 +82,7 @@ def reconstruct(
         _require_a_start(window, backfill, solver)
     else:
         require_lifetime_of_rates(window, backfill)
-        split_age = coefficients.default_split_age(window) if split_age is None else split_age
+        split_age = coefficients.split_age_or_default(window, split_age)
         left = not window.shape if left is None else left
         problem = RootProblem(closure, view, split_age, solver, path_for(window, closure), left)
         attrs |= {

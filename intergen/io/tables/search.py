@@ -1,6 +1,7 @@
 """Finding the header among titles, and the separator that goes with it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -17,11 +18,16 @@ class NoHeader(NotATable):
     """A reader may know better what to suggest."""
 
 
+def first_rows(sheet: Sheet, separator: str, more: int = 0) -> Iterator[Row]:
+    """The filled rows among which a header may stand, and those of `more` lines under them."""
+    return filled_rows(islice(sheet.rows(separator, None), _LINES_ABOVE + more))
+
+
 def find_header(sheet: Sheet) -> Header:
     """The first header that has data under it. One that names its columns goes before others."""
     guessed = unproven = None
     for separator in sheet.separators:
-        rows = list(filled_rows(islice(sheet.rows(separator, None), _LINES_ABOVE + ROWS_TRIED)))
+        rows = list(first_rows(sheet, separator, ROWS_TRIED))
         candidates: list[Header] = []
         for position, (line, cells) in enumerate(rows):
             proven = [one for one in candidates if one.holds_data(one.unpacked(cells))]
@@ -42,7 +48,7 @@ def find_header(sheet: Sheet) -> Header:
             unproven = _with_title(named[0], rows, named[0].line)
     if found := guessed or unproven:
         return found
-    rows = list(filled_rows(islice(sheet.rows(sheet.separators[0], None), _LINES_ABOVE)))
+    rows = list(first_rows(sheet, sheet.separators[0]))
     start = (
         f"it starts with {quote(' '.join(rows[0][1]).strip())} and has no header" if rows else ""
     )

@@ -75,13 +75,14 @@ def _multiplier(
         factors, source = stated
     elif context.is_united_nations:
         factors, source = 1e3, "the UN's documentation"
-    elif len(found := _said(body, is_rate=False)[0]) > 1:
-        raise InputError(
-            f"{table.name}: it speaks both of thousands and of millions. Write the unit in the "
-            "header of the values, as in population (thousands)."
-        )
     else:
-        factors, source = max(found, default=1.0), _said(body, is_rate=False)[1]
+        found, source = _said(body, is_rate=False)
+        if len(found) > 1:
+            raise InputError(
+                f"{table.name}: it speaks both of thousands and of millions. Write the unit in the "
+                "header of the values, as in population (thousands)."
+            )
+        factors = max(found, default=1.0)
     if np.all(factors == 1):
         return 1.0, "numbers of people"
     if np.nanmax(table.values * factors, initial=0) > _MOST_PEOPLE:
