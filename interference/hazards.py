@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from numpy.polynomial import legendre
 
-from interference.labels import Flags, Floats
+from interference.labels import Floats, Integers
 
 _ORDER = 16
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
@@ -50,6 +50,8 @@ class Mesh:
 
 
 def _accumulate(values: Floats, half_widths: Floats) -> Floats:
+    if not values.any():  # As in the first state, which nobody enters, and in the last.
+        return np.zeros(values.shape)
     panels = values.reshape(*values.shape[:-1], -1, _ORDER) * half_widths
     integrals = (panels.reshape(-1, _ORDER) @ _PARTIAL.T).reshape(panels.shape)
     integrals[..., 1:, :] += (panels[..., :-1, :] @ _WEIGHTS).cumsum(axis=-1)[..., None]
@@ -72,16 +74,18 @@ class Law(Protocol):
     def hazard(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
         """The hazard, and its derivative in x."""
 
-    def is_steep(self, x: Floats) -> Flags:
-        """By (...), for x by (..., state, event): whether only the fine mesh is exact."""
+    def refinement(self, x: Floats) -> Integers:
+        """By (...), for x by (..., state, event): the first mesh, from 0, that is exact."""
 
-    def mesh(self, fine: bool) -> Mesh: ...
+    def mesh(self, refinement: int) -> Mesh: ...
 
 
 class Uniform:
     """Courgeau's law: events spread evenly. x is the quotient, and the hazard is x / (1 - x t)."""
 
     top = 1.0
+    # Up to each of these quotients, the pole is a third of the last panel's width beyond it.
+    _LIMITS = (3 / 4, 12 / 13, 48 / 49)
 
     def parameter(self, quotient: Floats) -> Floats:
         return quotient
@@ -90,29 +94,35 @@ class Uniform:
         return x, np.ones_like(x)
 
     def survival(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
-        spared = (1 - x)[..., None] + x[..., None] * mesh.left
+        spared = self._spared(x, mesh)
         return spared, (1 - mesh.left) / spared
 
     def hazard(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
-        spared = self.survival(x, mesh)[0]
-        return x[..., None] / spared, spared**-2
+        inverse = 1 / self._spared(x, mesh)
+        return x[..., None] * inverse, inverse**2
 
-    def is_steep(self, x: Floats) -> Flags:
-        return np.asarray(x.max(axis=(-2, -1)) > 1 - 2.0**-4)
+    def refinement(self, x: Floats) -> Integers:
+        return np.asarray(np.searchsorted(self._LIMITS, x.max(axis=(-2, -1))))
 
     @staticmethod
     @cache
-    def mesh(fine: bool) -> Mesh:
-        """The panels halve towards t = 1, where the hazard of a quotient of 1 has its pole."""
-        if fine:
+    def mesh(refinement: int) -> Mesh:
+        """The panels shrink towards t = 1, where the hazard of a quotient of 1 has its pole."""
+        if refinement == len(Uniform._LIMITS):
             return Mesh(np.geomspace(1, 2**-60, 61), Uniform.top)
-        return Mesh(np.append(np.geomspace(1, 2**-4, 5), 0), 0.97)
+        edges = np.append(0.25 ** np.arange(refinement + 1), 0)
+        return Mesh(edges, (1 + Uniform._LIMITS[refinement]) / 2)
+
+    @staticmethod
+    def _spared(x: Floats, mesh: Mesh) -> Floats:
+        return (1 - x)[..., None] + x[..., None] * mesh.left
 
 
 class Constant:
     """The law of Courgeau's second footnote. x is the hazard, and `top` stands for infinity."""
 
     top = 100.0
+    _LIMITS = (3, 6, 9, 12)  # Of the sum of a state's hazards: each needs one more panel.
 
     def parameter(self, quotient: Floats) -> Floats:
         with np.errstate(divide="ignore"):
@@ -129,13 +139,15 @@ class Constant:
         ones = np.ones((*x.shape, mesh.left.size))
         return x[..., None] * ones, ones
 
-    def is_steep(self, x: Floats) -> Flags:
-        return np.asarray(x.sum(axis=-1).max(axis=-1) > 12)
+    def refinement(self, x: Floats) -> Integers:
+        return np.asarray(np.searchsorted(self._LIMITS, x.sum(axis=-1).max(axis=-1)))
 
     @staticmethod
     @cache
-    def mesh(fine: bool) -> Mesh:
-        return Mesh(np.linspace(1, 0, 65), Constant.top) if fine else Mesh(np.linspace(1, 0, 5), 13)
+    def mesh(refinement: int) -> Mesh:
+        if refinement == len(Constant._LIMITS):
+            return Mesh(np.linspace(1, 0, 65), Constant.top)
+        return Mesh(np.linspace(1, 0, refinement + 2), Constant._LIMITS[refinement] + 1)
 
 
 LAWS: dict[str, Law] = {"uniform": Uniform(), "constant": Constant()}

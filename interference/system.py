@@ -20,7 +20,7 @@ from interference.labels import Flags, Floats, Integers
 OUTSIDE = -1
 # Relative to the people who pass through a state.
 _TOLERANCE = 1e-13
-_CELLS_AT_ONCE = 4_000_000
+_CELLS_AT_ONCE = 400_000  # Larger blocks are slower, as they leave the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,14 @@ class System:
         leads_to = self.targets[..., None] == np.arange(len(self.targets))
         return np.asarray(self.entries + np.tensordot(events, leads_to, 2))
 
-    def in_parts(self, steep: Flags, width: int = 1) -> Iterator[tuple[Integers, "System", Mesh]]:
+    def in_parts(
+        self, refinements: Integers, width: int = 1
+    ) -> Iterator[tuple[Integers, "System", Mesh]]:
         """Tables that share a mesh, and fit in memory with `width` values a node and state."""
-        for fine in (False, True):
-            mesh, tables = self.law.mesh(fine), np.flatnonzero(steep == fine)
+        for refinement in np.unique(refinements).tolist():
+            mesh, tables = self.law.mesh(refinement), np.flatnonzero(refinements == refinement)
             size = max(_CELLS_AT_ONCE // (width * len(self.targets) * mesh.left.size), 1)
-            for rows in np.split(tables, range(size, tables.size, size)) if tables.size else ():
+            for rows in np.split(tables, range(size, tables.size, size)):
                 part = replace(self, population=self.population[rows], entries=self.entries[rows])
                 yield rows, part, mesh
 
@@ -53,7 +55,7 @@ class Solution(NamedTuple):
 
 def forwards(system: System, x: Floats) -> Solution:
     events, time_lived = np.zeros(x.shape), np.zeros(x.shape[:-1])
-    for rows, part, mesh in system.in_parts(system.law.is_steep(x)):
+    for rows, part, mesh in system.in_parts(system.law.refinement(x)):
         people, events[rows], _ = sweep(part, mesh, x[rows])
         time_lived[rows] = people @ mesh.weights
     return Solution(x, events, time_lived)
@@ -66,14 +68,17 @@ def backwards(system: System, events: Floats) -> Solution:
         np.zeros(events.shape),
         np.zeros(events.shape[:-1]),
     )
+    guess, pinned = _guess(system.population, system.population + system.arrivals(events), events)
+    refinements = system.law.refinement(system.law.parameter(np.where(pinned, 1, guess)))
     todo = np.arange(len(events))
-    for fine in (False, True):  # Few tables need the fine mesh, and only a first solution tells.
+    while todo.size:  # The solution may need a finer mesh than the guess did.
         chosen = replace(system, population=system.population[todo], entries=system.entries[todo])
-        for rows, part, mesh in chosen.in_parts(np.full(todo.size, fine)):
+        for rows, part, mesh in chosen.in_parts(refinements[todo]):
             own = todo[rows]
             people, found[own], x[own] = sweep(part, mesh, x[own], events[own])
             time_lived[own] = people @ mesh.weights
-        todo = np.flatnonzero(system.law.is_steep(x))
+        needed = system.law.refinement(x)
+        todo, refinements = np.flatnonzero(needed > refinements), np.maximum(needed, refinements)
     return Solution(x, found, time_lived)
 
 
@@ -118,19 +123,11 @@ class _State:
         return (h * p) @ w, (h * w) @ dp.mT + ((dh * p) @ w)[..., None] * np.eye(x.shape[-1])
 
     def solve(self, events: Floats, passing: Floats) -> Floats:
-        """Newton's method, from the approximate quotients.
-
-        If nobody stays, the commonest event has a quotient of 1. It is set there, since the
-        equations have a double root at that point or none within `top`.
-        """
-        leaving = events.sum(axis=-1, keepdims=True)
-        commonest = (events > 0) & (events >= events.max(axis=-1, keepdims=True) * (1 - 1e-12))
-        at_risk = (self.population + passing)[:, None] / 2 - (leaving - events) / 2
-        start = events / np.maximum(at_risk, np.maximum(events / 0.9, 1e-300))
-        pinned = commonest & (leaving >= passing[:, None] * (1 - 1e-12))
+        """Newton's method, from the approximate quotients."""
+        start, pinned = _guess(self.population, passing, events)
         x, beyond = self._newton(self.law.parameter(start), events, pinned, passing)
         if beyond.any():
-            x, _ = self._newton(x, events, pinned | (commonest & beyond[:, None]), passing)
+            x, _ = self._newton(x, events, pinned | (_commonest(events) & beyond[:, None]), passing)
         return x
 
     def _newton(
@@ -149,6 +146,22 @@ class _State:
             x[rows] += np.clip(change, -0.9 * x[rows], 0.9 * (self.mesh.top - x[rows]))
             todo[rows] = np.abs(gap).max(axis=-1) > _TOLERANCE * scale[rows]
         return x, todo & (x.max(axis=-1) > self.mesh.top * (1 - 1e-9))
+
+
+def _guess(population: Floats, passing: Floats, events: Floats) -> tuple[Floats, Flags]:
+    """The approximate quotients, and those that are pinned at 1.
+
+    If nobody stays, the commonest event has a quotient of 1. It is set there, since the equations
+    have a double root at that point or none within `top`.
+    """
+    leaving = events.sum(axis=-1, keepdims=True)
+    at_risk = (population + passing)[..., None] / 2 - (leaving - events) / 2
+    quotients = events / np.maximum(at_risk, np.maximum(events / 0.9, 1e-300))
+    return quotients, _commonest(events) & (leaving >= passing[..., None] * (1 - 1e-12))
+
+
+def _commonest(events: Floats) -> Flags:
+    return np.asarray((events > 0) & (events >= events.max(axis=-1, keepdims=True) * (1 - 1e-12)))
 
 
 def restricted(jacobian: Floats, free: Flags) -> Floats:

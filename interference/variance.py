@@ -20,7 +20,7 @@ def moments(system: System, x: Floats, weight: Floats) -> tuple[Floats, Floats]:
     """Cov(E) and dE / dx, by (table, event, event). `weight` multiplies each state's variance."""
     size = system.targets.size
     covariance, jacobian = np.zeros((2, len(x), size, size))
-    for rows, part, mesh in system.in_parts(system.law.is_steep(x), width=size):
+    for rows, part, mesh in system.in_parts(system.law.refinement(x), width=size):
         covariance[rows], jacobian[rows] = _moments(part, mesh, x[rows], weight[rows])
     return covariance, jacobian
 
@@ -53,7 +53,7 @@ def _moments(system: System, mesh: Mesh, x: Floats, weight: Floats) -> tuple[Flo
             flow = exposed * (hazard[:, kind] * weight[:, state, None])[:, None]
             covariance[:, later, later] += flow @ jump.mT
         # Those who enter from outside do so at a random time.
-        spread = to_come[state] - (to_come[state] @ w)[..., None]
-        entries = system.entries[:, state] * weight[:, state]
-        covariance += entries[:, None, None] * (spread * w) @ spread.mT
+        if (entries := system.entries[:, state] * weight[:, state]).any():
+            spread = to_come[state] - (to_come[state] @ w)[..., None]
+            covariance += entries[:, None, None] * (spread * w) @ spread.mT
     return covariance, jacobian

@@ -66,6 +66,18 @@ def test_quotients_come_back_from_an_independent_integration(hazard, seed, shape
     xr.testing.assert_allclose(forwards[list(counts)], counts, rtol=1e-9)
 
 
+@pytest.mark.parametrize("hazard", ["uniform", "constant"])
+def test_a_batch_of_mild_and_steep_tables_is_exact_in_each(hazard):
+    levels = np.array([0.98, 0.1, 0.749, 0.751, 0.92, 0.5, 0.93, 0.979])
+    quotients = levels[:, None, None, None] * np.array([[[1, 0.9], [0.5, 1]], [[0.8, 1], [1, 0.2]]])
+    tables = [
+        as_counts(POPULATION, integrate(POPULATION, own, constant=hazard == "constant"))
+        for own in quotients
+    ]
+    found = estimate(xr.concat(tables, "table"), hazard=hazard)["quotient"].isel(age=0)
+    assert np.abs(found.transpose("table", ...).values - quotients).max() < 1e-10
+
+
 def test_three_phenomena_and_exits():
     random = np.random.default_rng(1)
     quotients, population = random.uniform(0, 0.9, (4, 2, 3, 2)), random.uniform(0, 99, (2, 3, 2))
