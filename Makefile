@@ -18,6 +18,7 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/intergen bench --suite --out bench.json --plot bench.png
+	$(BIN)/python -m benchmarks.interference_speed
 
 verify: $(READY)
 	$(BIN)/python -m benchmarks.verify $(DATA)
