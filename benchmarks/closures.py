@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 import intergen
-from intergen.io import shapes
+from intergen.io import labelled_tables
 from intergen.io.choices import Choices
 from intergen.io.tables.sources import read_regions
 
@@ -84,12 +84,12 @@ def cohorts_born(data: Path):
     fertility, mortality, births = (read_regions(data / name, Choices()) for name in files)
     for code in sorted(fertility.keys() & mortality.keys()):
         history = intergen.from_rates(
-            shapes.fertility(fertility[code], Choices()),
-            shapes.mortality(mortality[code], Choices()),
+            labelled_tables.fertility(fertility[code], Choices()),
+            labelled_tables.mortality(mortality[code], Choices()),
             backfill=True,
         )
         periods, groups = history["period"].values, history.sizes["age"]
-        girls = shapes.events(births[code], Choices(sex="female"), "births").squeeze("sex")
+        girls = labelled_tables.events(births[code], Choices(sex="female"), "births").squeeze("sex")
         years = girls.reindex(period=np.arange(periods[0], periods[-1] + 5)).values
         women = np.full((periods.size, groups), np.nan)
         for period, (born, ratios) in enumerate(

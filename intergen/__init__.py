@@ -7,20 +7,25 @@ from intergen.errors import InputError, ModelWarning
 from intergen.version import __version__
 
 if TYPE_CHECKING:
-    from intergen.families.fitting import fit_spacing
+    from intergen.demography.conditional_rates import to_conditional, to_unconditional
+    from intergen.demography.life_table import life_table
+    from intergen.demography.model_schedules import model_calendar
     from intergen.families.intervals import birth_intervals
-    from intergen.families.kin import kin
     from intergen.families.siblings import younger_siblings
     from intergen.families.spacing import SpacingCurve
+    from intergen.families.spacing_fit import fit_spacing
     from intergen.families.structure import family_structure
     from intergen.families.uncertainty import uncertainty
-    from intergen.history.bridge import from_counts
-    from intergen.history.conditional import to_conditional, to_unconditional
-    from intergen.history.constructors import from_reproduction, from_surfaces
     from intergen.history.draws import Errors, draw_histories
-    from intergen.history.life_table import life_table
-    from intergen.history.rates import from_rates
-    from intergen.history.transition import from_transition, model_calendar
+    from intergen.history.from_counts import from_counts
+    from intergen.history.from_rates import from_rates
+    from intergen.history.from_reproduction import from_reproduction
+    from intergen.history.from_surfaces import from_surfaces
+    from intergen.history.from_transition import from_transition
+    from intergen.inverse.fertility import infer_fertility
+    from intergen.inverse.population import infer_population
+    from intergen.inverse.sensitivity import sensitivity
+    from intergen.inverse.survival import infer_survival
     from intergen.io.examples import example_counts, example_population, load_example
     from intergen.io.netcdf import load_history, save_history
     from intergen.io.readers import (
@@ -35,6 +40,7 @@ if TYPE_CHECKING:
         read_sex_ratio,
     )
     from intergen.io.records import read_records
+    from intergen.kinship.living_kin import kin
     from intergen.matrices.labelled import (
         ascendance_matrix,
         descendance_matrix,
@@ -46,10 +52,6 @@ if TYPE_CHECKING:
     from intergen.projection.forwards import project
     from intergen.projection.stable import leslie_matrix, stable_population
     from intergen.solve.comparison import compare
-    from intergen.solve.correction import infer_population
-    from intergen.solve.derivatives import sensitivity
-    from intergen.solve.inverse_fertility import infer_fertility
-    from intergen.solve.inverse_survival import infer_survival
     from intergen.solve.reconstruction import reconstruct
 
 __all__ = [
@@ -108,11 +110,13 @@ __all__ = [
 ]
 
 _MODULES = (
-    "history.constructors",
-    "history.conditional",
-    "history.life_table",
-    "history.rates",
-    "history.transition",
+    "history.from_surfaces",
+    "history.from_reproduction",
+    "demography.model_schedules",
+    "demography.conditional_rates",
+    "demography.life_table",
+    "history.from_rates",
+    "history.from_transition",
     "history.draws",
     "io.readers",
     "io.records",
@@ -122,7 +126,7 @@ _MODULES = (
     "solve.comparison",
     "solve.reconstruction",
     "families.structure",
-    "families.kin",
+    "kinship.living_kin",
     "families.spacing",
     "families.intervals",
     "families.siblings",
@@ -130,12 +134,12 @@ _MODULES = (
     "projection.forwards",
     "projection.backwards",
     "projection.stable",
-    "solve.correction",
-    "solve.derivatives",
-    "solve.inverse_fertility",
-    "solve.inverse_survival",
-    "families.fitting",
-    "history.bridge",
+    "inverse.population",
+    "inverse.sensitivity",
+    "inverse.fertility",
+    "inverse.survival",
+    "families.spacing_fit",
+    "history.from_counts",
 )
 
 if not TYPE_CHECKING:

@@ -8,8 +8,10 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from intergen.history.constructors import from_reproduction, from_surfaces, survival_ratios
-from intergen.history.memory import require_memory
+from intergen.core.memory import require_memory
+from intergen.demography.life_table import survival_ratios
+from intergen.history.from_reproduction import from_reproduction
+from intergen.history.from_surfaces import from_surfaces
 
 Vary = Literal["levels", "surfaces"]
 

@@ -14,8 +14,8 @@ import xarray as xr
 
 from intergen.bench.cases import Case
 from intergen.bench.peers import NAMES, time_peer
-from intergen.history.blocks import cores
-from intergen.history.memory import installed_memory
+from intergen.core.memory import installed_memory
+from intergen.core.threads import cores
 from intergen.solve.reconstruction import reconstruct
 
 AGREEMENT = 1e-9

@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 from scipy.sparse.linalg import eigs
 
+from intergen.core.grid import Floats
 from intergen.errors import InputError
-from intergen.history.grid import Floats
 from intergen.matrices.labelled import general_matrix, to_dense, to_sparse
 
 NAMES = {"numpy": "numpy.linalg.eig", "scipy": "scipy.sparse.linalg.eigs", "matpopmod": "matpopmod"}

@@ -7,17 +7,17 @@ from typing import Any
 
 import click
 
-from intergen.cli.backproject import backproject
-from intergen.cli.bench import bench
-from intergen.cli.families import families
-from intergen.cli.infer import infer
-from intergen.cli.interference import interference
-from intergen.cli.intervals import intervals
-from intergen.cli.project import project
-from intergen.cli.read import read
-from intergen.cli.reconstruct import reconstruct
-from intergen.cli.sensitivity import sensitivity
-from intergen.cli.transition import transition
+from intergen.cli.commands.backproject import backproject
+from intergen.cli.commands.bench import bench
+from intergen.cli.commands.families import families
+from intergen.cli.commands.infer import infer
+from intergen.cli.commands.interference import interference
+from intergen.cli.commands.intervals import intervals
+from intergen.cli.commands.project import project
+from intergen.cli.commands.read import read
+from intergen.cli.commands.reconstruct import reconstruct
+from intergen.cli.commands.sensitivity import sensitivity
+from intergen.cli.commands.transition import transition
 from intergen.errors import InputError, ModelWarning
 from intergen.io.words import printable
 from intergen.version import __version__

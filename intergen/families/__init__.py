@@ -1,1 +1,1 @@
-"""Parity, children, birth intervals and kin."""
+"""Parity, children and birth intervals."""

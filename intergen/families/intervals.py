@@ -5,16 +5,17 @@ from typing import Literal, get_args
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume_aloud, record
+from intergen.core.grid import Floats, regular_labels
+from intergen.core.wording import number
+from intergen.demography import ranks
+from intergen.demography.cohort_schedule import Schedule, cohort_schedule
+from intergen.demography.time_series import AGE_REACHED
 from intergen.families.mean_ages import dionne_mean_ages, mean_of, ratio
 from intergen.families.parity import with_mothers_in_last_rank
 from intergen.families.progression import Progression, fit_progression
 from intergen.families.spacing import Curve, curve_of, risk_by_groups
-from intergen.history import ranks
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.assumptions import assume_aloud, record
-from intergen.history.grid import Floats, number, regular_labels
-from intergen.history.schedule import Schedule, cohort_schedule
-from intergen.history.series import AGE_REACHED
 from intergen.matrices.window import open_window
 
 Method = Literal["spacing", "markov", "dionne"]

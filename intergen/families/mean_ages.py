@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intergen.history.grid import Floats
+from intergen.core.grid import Floats
 
 
 class MeanAges(NamedTuple):

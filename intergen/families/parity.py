@@ -5,11 +5,11 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.grid import Floats
+from intergen.demography import ranks
 from intergen.errors import InputError
-from intergen.families.cohorts import Cohorts
-from intergen.history import ranks
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.grid import Floats
+from intergen.solve.living_cohorts import Cohorts
 
 OpenRankFactor = float | Literal["constant"] | None
 

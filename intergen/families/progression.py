@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.grid import Floats
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.grid import Floats
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,16 @@ from typing import Literal, get_args
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.grid import Floats, whole_steps
+from intergen.core.validators import source_name
+from intergen.core.wording import describe_span, number
+from intergen.demography import ranks
 from intergen.errors import InputError
-from intergen.families.cohorts import Cohorts, present_cohorts
 from intergen.families.progression import fit_progression
 from intergen.families.spacing import Curve, curve_of, risk_by_groups
-from intergen.history import ranks
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.checks import source_name
-from intergen.history.grid import Floats, describe_span, number, whole_steps
 from intergen.matrices.coefficients import NEGLIGIBLE_LOSS, View
+from intergen.solve.living_cohorts import Cohorts, present_cohorts
 from intergen.solve.reconstruction import Closure
 
 Model = Literal["spacing", "markov"]

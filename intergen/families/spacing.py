@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from intergen.core.grid import Floats
+from intergen.core.validators import require_choice
+from intergen.core.wording import number
 from intergen.errors import InputError
-from intergen.history.checks import require_choice
-from intergen.history.grid import Floats, number
 
 Curve = Callable[[Floats], Floats]
 

@@ -2,11 +2,11 @@
 
 import xarray as xr
 
-from intergen.families.cohorts import Cohorts, by_child, present_cohorts
+from intergen.core.validators import ROUNDING, source_name
+from intergen.demography.ranks import require_ranks
 from intergen.families.parity import OpenRankFactor, parity_variables
-from intergen.history.checks import ROUNDING, source_name
-from intergen.history.ranks import require_ranks
 from intergen.matrices.coefficients import View
+from intergen.solve.living_cohorts import Cohorts, by_child, present_cohorts
 from intergen.solve.reconstruction import Closure
 
 

@@ -6,15 +6,15 @@ import warnings
 import numpy as np
 import xarray as xr
 
+from intergen.core.assumptions import assumptions_of, record
+from intergen.core.memory import require_memory
+from intergen.core.threads import Progress
+from intergen.demography import ranks
 from intergen.errors import InputError, ModelWarning
-from intergen.families.cohorts import Cohorts
-from intergen.history import ranks
-from intergen.history.assumptions import assumptions_of, record
-from intergen.history.blocks import Progress
 from intergen.history.draws import Errors, draw_histories
-from intergen.history.memory import require_memory
 from intergen.matrices.coefficients import View
 from intergen.matrices.window import open_window, require_room_for_squares
+from intergen.solve.living_cohorts import Cohorts
 from intergen.solve.reconstruction import Closure, reconstruct
 
 _CELLS_AT_ONCE = 1_500_000

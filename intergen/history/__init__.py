@@ -1,1 +1,1 @@
-"""Life tables, Lexis conversions, and the History dataset with its checks."""
+"""The History: its schema, its constructors, its draws and its chunks."""

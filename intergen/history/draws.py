@@ -5,12 +5,13 @@ from dataclasses import astuple, dataclass
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero, groups_in_use
+from intergen.core.assumptions import assumptions_of, record
+from intergen.core.grid import TIME_DIMENSIONS, Floats, time_dimension
+from intergen.demography import ranks
+from intergen.demography.age_groups import age_step
 from intergen.errors import InputError
-from intergen.history import ranks
-from intergen.history.arithmetic import divide_or_zero, groups_in_use
-from intergen.history.assumptions import assumptions_of, record
-from intergen.history.dataset import check_history
-from intergen.history.grid import TIME_DIMENSIONS, Floats, age_step, time_dimension
+from intergen.history.validation import check_history
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypedDict
 
+from intergen.core.validators import require_choice
 from intergen.errors import InputError
-from intergen.history.checks import require_choice
 
 MARKS = {"point": ".", "comma": ","}
 

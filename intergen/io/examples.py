@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from intergen.history.assumptions import assumptions_of, record
-from intergen.history.checks import require_choice
-from intergen.history.conditional import to_unconditional
-from intergen.history.constructors import from_reproduction
-from intergen.history.rates import from_rates
+from intergen.core.assumptions import assumptions_of, record
+from intergen.core.validators import require_choice
+from intergen.demography.conditional_rates import to_unconditional
+from intergen.history.from_rates import from_rates
+from intergen.history.from_reproduction import from_reproduction
 from intergen.io.readers import read_counts, read_fertility, read_mortality, read_population
 
 EXAMPLES = ("dionne", "india", "ranks")

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import xarray as xr
 
+from intergen.core.batches import batch_dimensions
 from intergen.errors import InputError
-from intergen.history.dataset import batch_dimensions, check_history
+from intergen.history.validation import check_history
 from intergen.io.atomic import write_atomically
 
 FORMAT_VERSION = 1

@@ -14,10 +14,10 @@ from typing import Unpack, get_args
 
 import xarray as xr
 
-from intergen.history.checks import require_choice
-from intergen.io import shapes
+from intergen.core.validators import require_choice
+from intergen.io import labelled_tables
 from intergen.io.choices import Choices, Options
-from intergen.io.shapes import Territory
+from intergen.io.labelled_tables import Territory
 
 
 def read_fertility(
@@ -36,7 +36,7 @@ def read_fertility(
     Rates conditional on parity (HFD's `mi` and `cft`, or a column `conditional_rate`) have the
     coordinate denominator="parity". A file of total fertility has no `age`.
     """
-    return shapes.fertility(path, Choices(region, **options))
+    return labelled_tables.fertility(path, Choices(region, **options))
 
 
 def read_births(
@@ -46,7 +46,7 @@ def read_births(
 
     The dimensions are those of `read_fertility`. HMD's `Births` are by `sex` and have no `age`.
     """
-    return shapes.events(path, Choices(region, **options), "births")
+    return labelled_tables.events(path, Choices(region, **options), "births")
 
 
 def read_mortality(
@@ -57,7 +57,7 @@ def read_mortality(
     The result holds those of `mx`, `qx`, `ax`, `lx` and `Lx` that the file has, by `period` (by
     `cohort` for HMD's cohort files) and `age`, and by `sex` where the file says it.
     """
-    return shapes.mortality(path, Choices(region, **options))
+    return labelled_tables.mortality(path, Choices(region, **options))
 
 
 def read_population(
@@ -74,7 +74,7 @@ def read_population(
     takes `1959-`, which ends the old one. The attribute `territorial_changes` lists those years.
     """
     require_choice("territory", territory, get_args(Territory))
-    return shapes.population(path, Choices(region, **options), territory)
+    return labelled_tables.population(path, Choices(region, **options), territory)
 
 
 def read_migration(
@@ -85,7 +85,7 @@ def read_migration(
     With a column `migrants` in place of `rate`, they are the net numbers of each period, and have
     the coordinate unit="people".
     """
-    return shapes.migration(path, Choices(region, **options))
+    return labelled_tables.migration(path, Choices(region, **options))
 
 
 def read_events(
@@ -96,7 +96,7 @@ def read_events(
     The plain table is `year,age[,cohort][,sex]` with `deaths`, `immigrants`, `emigrants` or
     `events`.
     """
-    return shapes.events(path, Choices(region, **options))
+    return labelled_tables.events(path, Choices(region, **options))
 
 
 def read_exposure(
@@ -106,14 +106,14 @@ def read_exposure(
 
     The plain table is `year,age[,cohort][,sex][,parity],exposure`.
     """
-    return shapes.events(path, Choices(region, **options), "exposure")
+    return labelled_tables.events(path, Choices(region, **options), "exposure")
 
 
 def read_sex_ratio(
     path: str | Path, region: str | None = None, **options: Unpack[Options]
 ) -> xr.DataArray:
     """Boys born per girl, by `period`. The plain table is `year,sex_ratio`."""
-    return shapes.events(path, Choices(region, **options), "sex-ratio")
+    return labelled_tables.events(path, Choices(region, **options), "sex-ratio")
 
 
 def read_counts(
@@ -125,4 +125,4 @@ def read_counts(
     `NAME_exits`, `entries` and `weight` are read too, `duration` may replace `age`, and `year`,
     `cohort`, `sex` and `age_at_event` are batches. A state with no row is missing.
     """
-    return shapes.counts(path, Choices(region, **options))
+    return labelled_tables.counts(path, Choices(region, **options))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from intergen.history.grid import Floats
+from intergen.core.grid import Floats
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import View, Weights
 from intergen.matrices.convolutions import Product, mixes

@@ -12,10 +12,11 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from intergen.core.arithmetic import groups_in_use
+from intergen.core.grid import TOLERANCE, Floats, Integers, whole_steps
+from intergen.core.memory import require_memory
+from intergen.core.wording import describe_span, number
 from intergen.errors import InputError, ModelWarning
-from intergen.history.arithmetic import groups_in_use
-from intergen.history.grid import TOLERANCE, Floats, Integers, describe_span, number, whole_steps
-from intergen.history.memory import require_memory
 from intergen.matrices.window import Window, held_rates, require_births_in_every_period
 
 View = Literal["period", "cohort"]

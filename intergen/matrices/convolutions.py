@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intergen.history.grid import Floats
+from intergen.core.grid import Floats
 from intergen.matrices.coefficients import View, Weights, mother_ages
 from intergen.matrices.window import Window
 

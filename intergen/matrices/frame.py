@@ -13,21 +13,20 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from intergen.history.arithmetic import groups_in_use
-from intergen.history.checks import source_name
-from intergen.history.dataset import batch_dimensions
-from intergen.history.grid import (
+from intergen.core.arithmetic import groups_in_use
+from intergen.core.batches import batch_dimensions
+from intergen.core.grid import (
     TIME_DIMENSIONS,
     Floats,
     Integers,
     Labels,
-    describe_cell,
-    describe_span,
     regular_labels,
     time_dimension,
     whole_steps,
 )
-from intergen.history.sexes import SEXES
+from intergen.core.validators import source_name
+from intergen.core.wording import describe_cell, describe_span
+from intergen.demography.sexes import SEXES
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,14 @@ import pandas as pd
 import xarray as xr
 from scipy.sparse import csr_array
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume_aloud, record
+from intergen.core.grid import Floats, Labels
+from intergen.core.memory import require_memory
+from intergen.core.validators import require_choice
+from intergen.core.wording import describe_labels
 from intergen.errors import InputError
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.assumptions import assume_aloud, record
-from intergen.history.checks import require_choice
-from intergen.history.dataset import conform
-from intergen.history.grid import Floats, Labels, describe_labels
-from intergen.history.memory import require_memory
+from intergen.history.alignment import conform
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import Entries, View, Weights
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates

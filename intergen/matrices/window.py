@@ -9,23 +9,17 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero, groups_in_use
+from intergen.core.assumptions import assumptions_of
+from intergen.core.grid import TIME_DIMENSIONS, Floats, on_grid, whole_steps
+from intergen.core.memory import require_memory
+from intergen.core.validators import source_name
+from intergen.core.wording import describe_span, number
+from intergen.demography.age_groups import age_step
+from intergen.demography.common_grid import starts_too_late
+from intergen.demography.ranks import require_ranks
 from intergen.errors import InputError
-from intergen.history.arithmetic import divide_or_zero, groups_in_use
-from intergen.history.assumptions import assumptions_of
-from intergen.history.checks import source_name
-from intergen.history.dataset import check_history
-from intergen.history.grid import (
-    TIME_DIMENSIONS,
-    Floats,
-    age_step,
-    describe_span,
-    number,
-    on_grid,
-    whole_steps,
-)
-from intergen.history.memory import require_memory
-from intergen.history.ranks import require_ranks
-from intergen.history.timeline import starts_too_late
+from intergen.history.validation import check_history
 from intergen.matrices.frame import Frame
 
 

@@ -4,8 +4,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from intergen.history.grid import number
-from intergen.history.schedule import time_of
+from intergen.core.wording import number
+from intergen.demography.cohort_schedule import time_of
 from intergen.plots.style import new_figure, ordered_colours, require_one_member
 
 # The axis stops where every rank has this share of its intervals behind it.

@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from intergen.history.grid import time_dimension
+from intergen.core.grid import time_dimension
+from intergen.inverse.sensitivity import of_one_output
 from intergen.plots.style import CONTRASTS, in_short, panels, require_one_member
-from intergen.solve.derivatives import of_one_output
 
 
 def inferred_fertility(result: xr.Dataset) -> Figure:

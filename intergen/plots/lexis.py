@@ -6,8 +6,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from intergen.history.checks import require_dimension, sorted_by_label
-from intergen.history.grid import number
+from intergen.core.validators import require_dimension, sorted_by_label
+from intergen.core.wording import number
 from intergen.plots.style import CONTRASTS, new_figure, require_one_member
 
 # Each as steps in (time, age) from the corner of its square.

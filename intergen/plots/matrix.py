@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from intergen.history.grid import age_step
+from intergen.demography.age_groups import age_step
 from intergen.matrices.labelled import to_sparse
 from intergen.plots.style import new_figure, require_one_member
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from intergen.history.ranks import written
+from intergen.demography.ranks import written
 from intergen.plots.style import age_edges, new_figure, ordered_colours, require_one_member
 
 

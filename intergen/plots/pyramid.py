@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from intergen.core.grid import Floats
+from intergen.core.wording import number
+from intergen.demography.sexes import PEOPLE
 from intergen.errors import InputError
-from intergen.history.grid import Floats, number
-from intergen.history.sexes import PEOPLE
 from intergen.plots.style import (
     CONTRASTS,
     SEX_COLOURS,

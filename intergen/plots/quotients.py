@@ -5,8 +5,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from intergen.history.grid import describe_span
-from intergen.history.ranks import is_open, written
+from intergen.core.wording import describe_span
+from intergen.demography.ranks import is_open, written
 from intergen.plots.style import CONTRASTS, blank_figure, ordered_colours, require_one_member
 
 # With fewer people at risk, in a table that has more elsewhere, an interval would fill the axis.

@@ -3,7 +3,7 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from intergen.history.grid import number
+from intergen.core.wording import number
 from intergen.plots.style import evenly_spread, in_short, ordered_colours, panels
 
 _MOST_LINES = 6

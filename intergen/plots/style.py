@@ -7,8 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
+from intergen.core.grid import Floats
+from intergen.core.wording import number
+from intergen.demography.age_groups import age_step
 from intergen.errors import InputError
-from intergen.history.grid import Floats, age_step, number
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 CONTRASTS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]

@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from intergen.history.grid import Floats, number
-from intergen.history.sexes import PEOPLE
+from intergen.core.grid import Floats
+from intergen.core.wording import number
+from intergen.demography.sexes import PEOPLE
 from intergen.plots.style import (
     CONTRASTS,
     SEX_COLOURS,

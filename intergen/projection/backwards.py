@@ -6,17 +6,18 @@ from typing import get_args
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import record
+from intergen.core.grid import Floats, regular_labels
+from intergen.core.validators import require_choice
+from intergen.core.wording import number
+from intergen.demography.sexes import SEXES
 from intergen.errors import InputError
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.assumptions import record
-from intergen.history.checks import require_choice
-from intergen.history.grid import Floats, number, regular_labels
-from intergen.history.sexes import SEXES
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import NEGLIGIBLE_LOSS, View, Weights
 from intergen.matrices.labelled import from_dense
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
-from intergen.projection.span import date_of, starting_people, window_between
+from intergen.projection.start import date_of, starting_people, window_between
 
 
 def backproject(

@@ -5,18 +5,19 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import record
+from intergen.core.grid import Floats, regular_labels
+from intergen.core.validators import ROUNDING
+from intergen.core.wording import describe_span, number
+from intergen.demography import ranks
+from intergen.demography.sexes import SEXES
 from intergen.errors import InputError
-from intergen.history import ranks
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.assumptions import record
-from intergen.history.checks import ROUNDING
-from intergen.history.grid import Floats, describe_span, number, regular_labels
-from intergen.history.sexes import SEXES
 from intergen.matrices.coefficients import groups_under
 from intergen.matrices.window import Window, open_window
 from intergen.projection.migrants import children_brought, migrants_on_grid
 from intergen.projection.parity import projected_parity
-from intergen.projection.span import date_of, starting_people, window_between
+from intergen.projection.start import date_of, starting_people, window_between
 from intergen.projection.steps import Components, aged
 
 DEPENDENT_UNTIL = 15

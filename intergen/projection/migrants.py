@@ -3,14 +3,15 @@
 import numpy as np
 import xarray as xr
 
+from intergen.core import validators
+from intergen.core.batches import align_batches
+from intergen.core.grid import TOLERANCE, Floats, on_grid, whole_steps
+from intergen.core.wording import describe_span, number
+from intergen.demography.age_groups import closed_widths, groups_fit
+from intergen.demography.common_grid import require_no_gaps
+from intergen.demography.sexes import of_sex
+from intergen.demography.time_series import by_period, period_series
 from intergen.errors import InputError
-from intergen.history import checks
-from intergen.history.age_groups import closed_widths, groups_fit
-from intergen.history.dataset import align_batches
-from intergen.history.grid import TOLERANCE, Floats, describe_span, number, on_grid, whole_steps
-from intergen.history.series import by_period, period_series
-from intergen.history.sexes import of_sex
-from intergen.history.timeline import require_no_gaps
 from intergen.matrices.window import Window
 
 
@@ -18,7 +19,7 @@ def migrants_on_grid(
     window: Window, migrants: xr.DataArray, sexes: list[str], groups: int, hold: bool
 ) -> tuple[Window, Floats]:
     """By (..., sex, period counted backwards, age). A table with no date is for every period."""
-    name, step = checks.source_name(migrants, "migrants"), window.step
+    name, step = validators.source_name(migrants, "migrants"), window.step
     table = by_period(migrants, name)
     if len(sexes) > 1 and "sex" not in table.dims:
         raise InputError(f"{name}: both sexes are projected, so it needs a column sex. Add one.")

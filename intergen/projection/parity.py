@@ -3,14 +3,15 @@
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume_aloud
+from intergen.core.grid import Floats, Integers, whole_steps
+from intergen.core.validators import source_name
+from intergen.core.wording import describe_labels, describe_span
+from intergen.demography import ranks
+from intergen.demography.census import at_date, in_model_groups
+from intergen.demography.sexes import of_sex
 from intergen.errors import InputError
-from intergen.history import ranks
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.assumptions import assume_aloud
-from intergen.history.checks import source_name
-from intergen.history.grid import Floats, Integers, describe_labels, describe_span, whole_steps
-from intergen.history.population import at_date, in_model_groups
-from intergen.history.sexes import of_sex
 from intergen.matrices.window import Window
 from intergen.projection.steps import aged
 

@@ -6,11 +6,12 @@ from typing import Literal, get_args
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import record
+from intergen.core.grid import Floats, on_grid, whole_steps
+from intergen.core.validators import require_choice
+from intergen.core.wording import number
 from intergen.errors import InputError
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.assumptions import record
-from intergen.history.checks import require_choice
-from intergen.history.grid import Floats, number, on_grid, whole_steps
 from intergen.matrices.labelled import from_dense
 from intergen.matrices.window import Window, open_window, require_room_for_squares
 from intergen.projection.steps import Components, aged

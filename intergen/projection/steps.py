@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.grid import Floats, Labels, regular_labels
+from intergen.core.wording import number
 from intergen.errors import InputError
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.grid import Floats, Labels, number, regular_labels
 from intergen.matrices.window import Window
 
 

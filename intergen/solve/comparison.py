@@ -3,14 +3,15 @@
 import numpy as np
 import xarray as xr
 
+from intergen.core import validators
+from intergen.core.assumptions import assume_aloud, record
+from intergen.core.batches import align_batches
+from intergen.core.grid import TOLERANCE, Floats, on_grid
+from intergen.core.wording import describe_labels, number
+from intergen.demography.age_groups import age_step, age_widths, closed_widths, join_groups
+from intergen.demography.census import at_date
+from intergen.demography.sexes import of_sex
 from intergen.errors import InputError
-from intergen.history import checks
-from intergen.history.age_groups import age_widths, closed_widths, join_groups
-from intergen.history.assumptions import assume_aloud, record
-from intergen.history.dataset import align_batches
-from intergen.history.grid import TOLERANCE, Floats, age_step, describe_labels, number, on_grid
-from intergen.history.population import at_date
-from intergen.history.sexes import of_sex
 
 
 def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
@@ -23,9 +24,9 @@ def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
         `model` and `observed` (shares), their `difference` (in points), and `dissimilarity`:
         50 * sum |model - observed|, the percentage of people who would have to change group.
     """
-    name = checks.source_name(observed, "observed")
+    name = validators.source_name(observed, "observed")
     assumptions: list[str] = []
-    structure = checks.sorted_by_label(structure, "structure")
+    structure = validators.sorted_by_label(structure, "structure")
     year = structure["year"].item() if "year" in structure.coords else None
     observed = _same_sexes(at_date(observed, year, name), structure, name, assumptions)
 
@@ -33,8 +34,8 @@ def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
     oldest = structure.sizes["age"] * step
     bounds = _common_bounds(observed, step, oldest, name, assumptions)
     observed = observed.isel(age=observed["age"].values < bounds[-1] - TOLERANCE * step)
-    checks.require_complete(observed, name)
-    checks.require_not_negative(observed, name)
+    validators.require_complete(observed, name)
+    validators.require_not_negative(observed, name)
 
     pair = align_batches({"the structure": structure, name: observed})
     within = [dimension for dimension in ("sex", "age") if dimension in structure.dims]
@@ -42,7 +43,7 @@ def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
     for key, values in pair.items():
         joined = join_groups(values, bounds, step)
         size = joined.sum(within)
-        checks.refuse_where(size == 0, size, key, "there is nobody", "Check the file.")
+        validators.refuse_where(size == 0, size, key, "there is nobody", "Check the file.")
         shares.append(joined / size)
     difference = 100 * (shares[0] - shares[1])
     comparison = xr.Dataset(

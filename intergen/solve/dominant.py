@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackError, eigs
 
+from intergen.core.grid import Floats
+from intergen.core.memory import require_memory
 from intergen.errors import InputError
-from intergen.history.grid import Floats
-from intergen.history.memory import require_memory
 from intergen.solve.iterations import LARGEST_RESIDUAL, Solver
 
 # Dense is the faster way up to the first size, and still a bearable fallback up to the second.

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from intergen.history.grid import Floats
+from intergen.core.grid import Floats
 from intergen.matrices.convolutions import Piece, Product, Rows
 
 Solver = Literal["auto", "structured", "dense", "arpack"]

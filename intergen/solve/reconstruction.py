@@ -7,14 +7,15 @@ from typing import Any, Literal, get_args
 import numpy as np
 import xarray as xr
 
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume_aloud, record
+from intergen.core.grid import Floats
+from intergen.core.memory import require_memory
+from intergen.core.threads import Progress, in_blocks
+from intergen.core.validators import require_choice
+from intergen.core.wording import number
 from intergen.errors import InputError
-from intergen.history.arithmetic import divide_or_zero
-from intergen.history.assumptions import assume_aloud, record
-from intergen.history.blocks import Progress, in_blocks
-from intergen.history.checks import require_choice
-from intergen.history.grid import Floats, number
-from intergen.history.lazy import by_chunks, chunked_batch
-from intergen.history.memory import require_memory
+from intergen.history.chunks import by_chunks, chunked_batch
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import View
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from intergen.core.grid import Floats
 from intergen.errors import InputError
-from intergen.history.grid import Floats
 from intergen.matrices.window import Window, require_births_in_every_period
 from intergen.solve.iterations import LARGEST_RESIDUAL
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from intergen.core.grid import Floats
 from intergen.errors import InputError
-from intergen.history.grid import Floats
 from intergen.matrices import coefficients
 from intergen.matrices.bands import bands, products_by_diagonals
 from intergen.matrices.coefficients import View, Weights

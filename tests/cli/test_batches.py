@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import intergen
-from intergen.cli import batches
+from intergen.cli import progress
 from tests.tables import as_csv, death_rates, fertility_rates
 
 
@@ -57,7 +57,7 @@ def test_a_history_in_chunks_goes_from_file_to_file(program, dionne):
 
 
 def test_progress_shows_on_a_terminal_only(program, monkeypatch):
-    monkeypatch.setattr(batches, "PATIENCE", 0)
+    monkeypatch.setattr(progress, "PATIENCE", 0)
     line = "reconstruct --example dionne --draws 5 --json"
     assert program(line).stderr == ""
     monkeypatch.setenv("FORCE_COLOR", "1")

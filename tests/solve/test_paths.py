@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import intergen
 from intergen import InputError, reconstruct
 from intergen.bench.cases import Case
-from intergen.history import memory
+from intergen.core import memory
 from intergen.solve import reconstruction, roots
 from tests.oracles import slow_solution
 

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from intergen.cli.summaries.page import Columns, Page, cells, date_of
-from intergen.history.age_groups import join_groups
-from intergen.history.grid import age_step, describe_span, number
-from intergen.history.ranks import written
+from intergen.core.wording import describe_span, number
+from intergen.demography.age_groups import age_step, join_groups
+from intergen.demography.ranks import written
 
 DEPENDENCY = ["working_children_per_older_woman", "childless_older_women"]
 

@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from intergen.cli.estimates import Estimates
+from intergen.cli.exports.interference import Estimates
 from intergen.cli.summaries.page import Columns, Page, cells, thinned
-from intergen.history.grid import number
-from intergen.history.ranks import is_open, written
+from intergen.core.wording import number
+from intergen.demography.ranks import is_open, written
 
 MOST_AGES, MOST_SERIES = 40, 6
 

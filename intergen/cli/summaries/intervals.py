@@ -4,9 +4,9 @@ import xarray as xr
 
 from intergen.cli.summaries.families import print_siblings
 from intergen.cli.summaries.page import Page, cells
-from intergen.history.grid import number
-from intergen.history.ranks import written
-from intergen.history.schedule import time_of
+from intergen.core.wording import number
+from intergen.demography.cohort_schedule import time_of
+from intergen.demography.ranks import written
 
 
 def print_summary(result: xr.Dataset, siblings: xr.DataArray | None) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.cli.summaries.page import Page, cells, date_of, labels, thinned
-from intergen.history.grid import describe_labels, describe_span
+from intergen.core.wording import describe_labels, describe_span
 
 LARGEST = 10
 

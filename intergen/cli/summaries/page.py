@@ -9,9 +9,10 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from intergen.cli.outputs import as_rows
-from intergen.history.assumptions import assumptions_of
-from intergen.history.grid import number, on_grid
+from intergen.cli.exports.outputs import as_rows
+from intergen.core.assumptions import assumptions_of
+from intergen.core.grid import on_grid
+from intergen.core.wording import number
 from intergen.io.words import printable
 
 Columns = dict[str, list[str]]

@@ -3,10 +3,10 @@
 import xarray as xr
 
 from intergen.cli.summaries.page import Columns, Page, cells, labels, thinned
+from intergen.core.wording import number
+from intergen.demography.census import at_date, in_model_groups
+from intergen.demography.sexes import of_sex
 from intergen.errors import InputError
-from intergen.history.grid import number
-from intergen.history.population import at_date, in_model_groups
-from intergen.history.sexes import of_sex
 from intergen.matrices.window import open_window
 from intergen.projection.stable import stable_population
 

@@ -2,8 +2,8 @@
 
 import math
 
+from intergen.cli.exports.read import Understanding
 from intergen.cli.summaries.page import Page
-from intergen.cli.understanding import Understanding
 
 _ROWS_SHOWN = 6
 

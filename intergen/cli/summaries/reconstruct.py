@@ -5,10 +5,11 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
-from intergen.cli.report import Report
+from intergen.cli.exports.reconstruct import Report
 from intergen.cli.summaries.page import MOST_ROWS, Columns, Page, date_of
-from intergen.history.age_groups import join_groups
-from intergen.history.grid import age_step, describe_span, number, time_dimension
+from intergen.core.grid import time_dimension
+from intergen.core.wording import describe_span, number
+from intergen.demography.age_groups import age_step, join_groups
 
 # Bounds on |root - 1|, and on the points from the renewal closure, for the words of the summary.
 CLOSE_ROOT, STRAINED_ROOT = 0.005, 0.02

@@ -12,8 +12,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from intergen.core.wording import shorten
 from intergen.errors import InputError
-from intergen.history.grid import shorten
 from intergen.io.files import limits
 from intergen.io.words import printable
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from intergen.history.assumptions import assume_aloud
-from intergen.history.grid import describe_labels, number, shorten
+from intergen.core.assumptions import assume_aloud
+from intergen.core.wording import describe_labels, number, shorten
 from intergen.io.choices import Choices
 from intergen.io.tables import labels, numbers
 from intergen.io.tables.kinds import Kind

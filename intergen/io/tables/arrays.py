@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from intergen.history.grid import Floats, number
+from intergen.core.grid import Floats
+from intergen.core.wording import number
 from intergen.io.files import limits
 from intergen.io.tables import labels
 from intergen.io.tables.selection import duplicate

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from intergen.core.assumptions import assume_aloud
+from intergen.core.wording import shorten
 from intergen.errors import InputError
-from intergen.history.assumptions import assume_aloud
-from intergen.history.grid import shorten
 from intergen.io.choices import Choices
 from intergen.io.tables import labels, vocabulary
 from intergen.io.tables.body import Body

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from intergen.core.wording import shorten
 from intergen.errors import InputError
-from intergen.history.grid import shorten
 from intergen.io.choices import Choices
 from intergen.io.tables import numbers, vocabulary
 from intergen.io.tables.body import Body

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from intergen.core.grid import Floats
 from intergen.errors import InputError
-from intergen.history.grid import Floats
 from intergen.io.words import quote
 
 MISSING = {"", ".", "..", "...", "\u2026", ":", "-", "\u2013", "\u2014", "x", "f"}

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from intergen.core.assumptions import assume_aloud
+from intergen.core.wording import number
 from intergen.errors import InputError
-from intergen.history.assumptions import assume_aloud
-from intergen.history.grid import number
 from intergen.io.choices import MARKS, Choices
 from intergen.io.files.sheet import CELLS, SPACES, WIDE_SPACES
 from intergen.io.tables import ages, measures, numbers, selection, vocabulary

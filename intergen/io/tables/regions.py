@@ -4,8 +4,8 @@ import difflib
 import re
 from collections.abc import Sequence
 
+from intergen.core.wording import shorten
 from intergen.errors import InputError
-from intergen.history.grid import shorten
 from intergen.io.words import printable, quote, words
 
 Region = tuple[str, ...]  # Its name first, then its codes.

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from intergen.core.assumptions import assume_aloud
+from intergen.core.wording import describe_labels, number, shorten
 from intergen.errors import InputError
-from intergen.history.assumptions import assume_aloud
-from intergen.history.grid import describe_labels, number, shorten
 from intergen.io.choices import Choices
 from intergen.io.tables import labels, numbers, vocabulary
 from intergen.io.tables.context import Context

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
+from intergen.core.wording import shorten
 from intergen.errors import InputError
-from intergen.history.grid import shorten
 from intergen.io.choices import Choices
 from intergen.io.files.archives import File, files_at
 from intergen.io.files.sheet import NotATable, Sheet

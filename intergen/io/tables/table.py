@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
+from intergen.core.grid import Floats
 from intergen.errors import InputError
-from intergen.history.grid import Floats
 from intergen.io.tables import labels
 from intergen.io.words import quote
 

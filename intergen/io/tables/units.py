@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from intergen.core.wording import number
 from intergen.errors import InputError
-from intergen.history.grid import number
 from intergen.io.choices import Choices
 from intergen.io.tables import labels, numbers, vocabulary
 from intergen.io.tables.body import Body

@@ -1,0 +1,112 @@
+"""`intergen bench`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from intergen.cli.options import file_option
+from intergen.errors import InputError
+
+
+@click.command(short_help="Time the solver beside general eigensolvers.")
+@click.option(
+    "--ages", type=click.IntRange(10), multiple=True, help="Age groups.  [default: 20, 100]"
+)
+@click.option("--scenarios", type=click.IntRange(1), multiple=True, help="[default: 1000, 10000]")
+@click.option(
+    "--vary",
+    type=click.Choice(["levels", "surfaces"]),
+    help="Between scenarios.  [default: levels]",
+)
+@click.option(
+    "--peer",
+    "peers",
+    type=click.Choice(["numpy", "scipy", "matpopmod", "none"]),
+    multiple=True,
+    help="[default: numpy up to 1,500 ages, then scipy up to 8,000]",
+)
+@click.option(
+    "--peer-sample",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Time the peer on N scenarios, and scale.  [default: 500; all with --suite]",
+)
+@click.option(
+    "--repeats", type=click.IntRange(1), default=5, help="The median is kept.  [default: 5]"
+)
+@click.option("--suite", is_flag=True, help="Run the cases of the manual, which takes minutes.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not a table.")
+@file_option("--out", "Write that object: .json.")
+@file_option("--plot", "Draw the scaling: .png, .svg or .pdf.")
+def bench(
+    ages: tuple[int, ...],
+    scenarios: tuple[int, ...],
+    vary: Any,
+    peers: tuple[str, ...],
+    peer_sample: int | None,
+    repeats: int,
+    suite: bool,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+) -> None:
+    """Time building a History and solving it. Give --ages and --scenarios as often as you like.
+
+    \b
+    Example:
+      intergen bench --ages 100 --scenarios 1000 --scenarios 10000 --plot scaling.png
+    """
+    from intergen.bench.cases import SUITE, Case
+    from intergen.bench.measure import AGREEMENT, hardware, measure
+    from intergen.bench.peers import require_peer
+    from intergen.cli.exports.outputs import Outputs, drawing, picture_writer
+    from intergen.cli.progress import progress_bar
+    from intergen.cli.summaries.bench import print_timings
+    from intergen.io.atomic import Writer, write_atomically
+
+    Outputs(as_json, None, plot, {"--out": (out, (".json",))}).check([])
+    if suite and (ages or scenarios or vary or peers):
+        raise InputError("The suite has its own cases. Leave out --suite, or their options.")
+    cases = (
+        SUITE
+        if suite
+        else [
+            Case(
+                groups,
+                count,
+                vary or "levels",
+                tuple(peer for peer in peers or _usual_peer(groups) if peer != "none"),
+            )
+            for groups in ages or (20, 100)
+            for count in scenarios or (1000, 10_000)
+        ]
+    )
+    for peer in {peer for case in cases for peer in case.peers}:
+        require_peer(peer)
+    rows = []
+    with progress_bar() as progress:
+        for done, case in enumerate(cases):
+            progress(done, len(cases))
+            rows += measure(case, repeats, peer_sample or (None if suite else 500))
+
+    agree = all(row.get("root_gap", 0) <= AGREEMENT for row in rows)
+    machine = hardware()
+    content = {"hardware": machine, "repeats": repeats, "answers_agree": agree, "cases": rows}
+    writers: dict[Path, Writer] = {}
+    if out:
+        writers[out] = lambda temporary: temporary.write_text(json.dumps(content, indent=2) + "\n")
+    if plot:
+        writers[plot] = picture_writer(drawing("scaling", rows)())
+    write_atomically(writers)
+    if as_json:
+        click.echo(json.dumps(content))
+    else:
+        print_timings(rows, machine)
+    if not agree:
+        raise click.ClickException(f"Some roots differ from the peer's by more than {AGREEMENT}.")
+
+
+def _usual_peer(groups: int) -> tuple[str, ...]:
+    return ("numpy",) if groups <= 1500 else ("scipy",) if groups <= 8000 else ()

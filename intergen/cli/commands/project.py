@@ -1,0 +1,81 @@
+"""`intergen project`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from intergen.cli.options import (
+    file_option,
+    input_options,
+    output_options,
+    population_option,
+    year_option,
+)
+from intergen.errors import InputError
+
+
+@click.command(short_help="Carry a population forwards.")
+@input_options
+@population_option
+@year_option("the population's last")
+@click.option("--to", type=float, metavar="YEAR", help="The last date.  [default: the rates' end]")
+@click.option(
+    "--children-with-mothers", is_flag=True, help="Those under 15 migrate with their mothers."
+)
+@output_options
+@file_option("--out-parity", "With ranks, write year,age,parity,share: .csv.")
+def project(
+    population: Path | None,
+    year: float | None,
+    to: float | None,
+    children_with_mothers: bool,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    out_parity: Path | None,
+    **input_values: Any,
+) -> None:
+    """Project a population by the cohort-component method. Its last age group is open.
+
+    \b
+    Example:
+      intergen project --example india --year 2020 --to 2050 --plot india.png
+    """
+    from intergen.cli.exports.outputs import Outputs, content_of, csv_writer, drawing
+    from intergen.cli.loading.censuses import Start
+    from intergen.cli.loading.inputs import Inputs
+    from intergen.cli.summaries.projection import print_projection, stable_figures
+    from intergen.demography.ranks import written
+    from intergen.projection import forwards
+
+    inputs = Inputs(**input_values)
+    outputs = Outputs(as_json, out, plot, {"--out-parity": (out_parity, (".csv",))})
+    outputs.check([*inputs.files, population])
+    start = Start.forwards(inputs, population, year, to, children_with_mothers)
+    result = forwards.project(
+        start.history,
+        start.population,
+        start.year,
+        to,
+        migrants=start.migrants,
+        children_with_mothers=children_with_mothers,
+        hold=inputs.hold,
+        backfill=inputs.backfill,
+    )
+    result = result.assign(stable_figures(start.history, result))
+    writers = {}
+    if out_parity:
+        if "parity" not in result.dims:
+            raise InputError("Fertility is not by birth rank. Leave out --out-parity.")
+        shares = result["parity_share"].assign_coords(parity=written(result, "parity"))
+        writers[out_parity] = csv_writer(shares.to_dataset(name="share"))
+    outputs.deliver(
+        result,
+        columns=result[["population"]],
+        figure=drawing("projection", result),
+        content=content_of(result),
+        summary=partial(print_projection, result),
+        others=writers,
+    )

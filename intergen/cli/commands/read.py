@@ -1,0 +1,73 @@
+"""`intergen read`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from intergen.cli.options import output_options, reading_options
+
+KINDS = (
+    "fertility",
+    "calendar",
+    "births",
+    "mortality",
+    "population",
+    "migration",
+    "events",
+    "exposure",
+    "sex-ratio",
+    "counts",
+)
+
+
+@click.command(short_help="Show how a file is understood, and write its plain table.")
+@click.argument("kind", metavar="KIND", type=click.Choice(KINDS))
+@click.argument(
+    "path", metavar="[FILE]", required=False, type=click.Path(path_type=Path, readable=False)
+)
+@click.option("--example", metavar="NAME", help="A bundled file: of india, or counts of marriage.")
+@reading_options
+@click.option("--sex", type=click.Choice(["female", "male", "total"]), help="Keep only this sex.")
+@click.option("--year", type=float, metavar="YEAR", help="Keep only this year or period.")
+@click.option("--step", type=float, help="Of ages that overlap, take groups up to this wide.")
+@output_options
+def read(
+    kind: str,
+    path: Path | None,
+    example: str | None,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    **values: Any,
+) -> None:
+    """Show what is understood of a table, and write it as year,age,value with --out.
+
+    KIND is fertility, births, mortality, population, migration, events, exposure, sex-ratio,
+    counts, or calendar (each age's share of total fertility). Rates are written per person, and
+    counts in people.
+
+    \b
+    Example:
+      intergen read mortality --example india --sex female --out mortality.csv
+    """
+    from intergen.cli.exports.outputs import Outputs, drawing
+    from intergen.cli.exports.read import Understanding
+    from intergen.cli.summaries.read import print_summary
+    from intergen.errors import InputError
+    from intergen.io.choices import Choices
+    from intergen.io.examples import example_file
+
+    if (path is None) == (example is None):
+        raise InputError("Give one source: a FILE after its KIND, or --example india.")
+    outputs = Outputs(as_json, out, plot)
+    outputs.check([path, *values["total_fertility"]])
+    found = Understanding.of(kind, path or example_file(str(example), kind), Choices(**values))
+    outputs.deliver(
+        found.dataset(),
+        columns=found.rows.set_index(found.rows.columns[0]),
+        figure=drawing("schedules", found.values),
+        content=found.as_json(),
+        summary=partial(print_summary, found),
+    )

@@ -1,0 +1,106 @@
+"""`intergen reconstruct`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from intergen.cli.options import (
+    draw_options,
+    file_option,
+    input_options,
+    output_options,
+    structure_options,
+)
+from intergen.errors import InputError
+
+
+@click.command(short_help="The age structure that fertility and survival imply.")
+@input_options
+@structure_options
+@file_option("--observed", "A population to compare with, such as year,age[,sex],population.")
+@draw_options
+@click.option(
+    "--solver",
+    type=click.Choice(["auto", "structured", "dense", "arpack"]),
+    default="auto",
+    help="Force one method, for comparison.  [default: auto]",
+)
+@click.option(
+    "--chunks",
+    type=int,
+    metavar="N",
+    help="Solve a large --history N members at a time, to --out FILE.nc.",
+)
+@output_options
+@file_option("--plot-matrix", "Draw the general matrix: .png, .svg or .pdf.")
+@file_option("--save-history", "Write the History as netCDF, for --history.")
+def reconstruct(
+    year: float | None,
+    closure: Any,
+    view: Any,
+    split_age: float | None,
+    total: float | None,
+    observed: Path | None,
+    solver: str,
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
+    plot_matrix: Path | None,
+    save_history: Path | None,
+    **values: Any,
+) -> None:
+    """Reconstruct the age structure that a history of fertility and survival implies.
+
+    With --region all, every region of pooled files is run.
+
+    \b
+    Example:
+      intergen reconstruct --example india --plot india.png
+    """
+    from intergen.cli.exports.outputs import NETCDF, PICTURES, Outputs, picture_writer
+    from intergen.cli.exports.reconstruct import Report
+    from intergen.cli.loading.batches import every_region, solve_in_chunks
+    from intergen.cli.loading.draws import Draws
+    from intergen.cli.loading.inputs import EVERY_REGION, Inputs
+    from intergen.cli.progress import progress_bar
+    from intergen.cli.summaries.reconstruct import print_summary
+    from intergen.io.netcdf import write_netcdf
+
+    draws, inputs = Draws.taken_from(values), Inputs(**values)
+    flags = {"--plot-matrix": (plot_matrix, PICTURES), "--save-history": (save_history, NETCDF)}
+    outputs = Outputs(as_json, out, plot, flags)
+    outputs.check([*inputs.files, observed])
+    options = {
+        "year": year,
+        "closure": closure,
+        "view": view,
+        "split_age": split_age,
+        "total": total,
+        "solver": solver,
+    }
+    if inputs.chunks is not None:
+        solve_in_chunks(inputs, options, outputs, bool(observed or draws.count))
+        return
+    with progress_bar() as progress:
+        if inputs.region == EVERY_REGION and inputs.built_from_rates:
+            report = every_region(inputs, observed, options, draws, progress)
+        else:
+            report = Report.of(inputs, observed, options, draws, progress)
+
+    writers = {}
+    if plot_matrix:
+        writers[plot_matrix] = picture_writer(report.heat_map())
+    if save_history:
+        if report.history is None:
+            raise InputError("Each region has its own History. Save one --region at a time.")
+        writers[save_history] = partial(write_netcdf, report.history)
+    outputs.deliver(
+        report.dataset(),
+        columns=report.columns(),
+        figure=report.pyramid,
+        content=report.as_json(),
+        summary=partial(print_summary, report),
+        others=writers,
+    )

@@ -1,0 +1,1 @@
+"""From results to CSV rows, JSON and files."""

@@ -1,0 +1,1 @@
+"""What knows no demography: labels and grids, validators, assumptions, memory and threads."""

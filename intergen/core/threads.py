@@ -1,0 +1,92 @@
+"""Work on large arrays in blocks that fit in the cache, on all cores."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from intergen.core.grid import Floats
+
+if TYPE_CHECKING:
+    from threadpoolctl import ThreadpoolController
+
+Result = TypeVar("Result")
+# Told how many of how many are done.
+Progress = Callable[[int, int], object]
+
+_CELLS = 500_000
+_alone: ContextVar[bool] = ContextVar("alone", default=False)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """For work that a scheduler such as Dask already spreads over the cores."""
+    token = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(token)
+
+
+def in_blocks(
+    work: Callable[[slice], Result], count: int, size: int, progress: Progress | None = None
+) -> list[Result]:
+    """`work` on each run of `size` among `count`. The error raised is that of the first run."""
+    blocks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
+    results: list[Result] = []
+    with _mapper(1 if _alone.get() else min(cores(), len(blocks))) as mapped:
+        outcomes: Iterator[Result] = mapped(work, blocks)
+        for block in blocks:
+            results.append(next(outcomes))
+            if progress:
+                progress(block.stop, count)
+    return results
+
+
+def sums_and_shares(values: Floats) -> tuple[Floats, Floats]:
+    """The sums over the last axis, and the values over them; 0 where the sum is 0."""
+    sums, shares = np.empty((*values.shape[:-1], 1)), np.empty_like(values)
+
+    def divide(rows: slice) -> None:
+        np.einsum("...i->...", values[rows], out=sums[rows][..., 0])
+        np.divide(values[rows], np.where(sums[rows] == 0, np.inf, sums[rows]), out=shares[rows])
+
+    by_rows(divide, values)
+    return sums[..., 0], shares
+
+
+def by_rows(work: Callable[[slice], Result], values: Floats) -> list[Result]:
+    """`work` on runs of the first axis, which never cut the last."""
+    if values.ndim < 2 or values.size <= _CELLS:
+        return [work(slice(None))]
+    return in_blocks(work, len(values), max(_CELLS * len(values) // max(values.size, 1), 1))
+
+
+@contextmanager
+def _mapper(threads: int) -> Iterator[Callable[..., Iterator[Result]]]:
+    if threads < 2:
+        yield map
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        # The linear algebra library's own threads would only compete with these.
+        with _libraries().limit(limits=1):
+            yield pool.map
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@cache
+def _libraries() -> "ThreadpoolController":
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -1,0 +1,1 @@
+"""The classical tools: age groups, life tables, Lexis shapes, ranks and censuses."""

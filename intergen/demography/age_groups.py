@@ -1,0 +1,117 @@
+"""The age groups of a published table: single, abridged or mixed, with an open last one."""
+
+import numpy as np
+import xarray as xr
+
+from intergen.core.grid import (
+    TOLERANCE,
+    Floats,
+    Labels,
+    on_grid,
+    positions,
+    regular_labels,
+)
+from intergen.core.wording import describe_labels, describe_span, number
+from intergen.errors import InputError
+
+
+def age_widths(table: xr.DataArray | xr.Dataset, name: str) -> Floats:
+    """The width of each group. The last is `inf` if it is open, and NaN if that is not known.
+
+    A reader gives the widths that the labels state (`15-19`, `110+`) in the coordinate
+    `age_width`. The others are the distance to the next label.
+    """
+    ages = table["age"].values.astype(float)
+    spacing = np.diff(ages)
+    stated = table["age_width"].values if "age_width" in table.coords else ages * np.nan
+    unstated = np.isnan(stated[:-1])
+    expected = np.where(unstated, _usual_spacing(ages), stated[:-1])
+    for position in np.flatnonzero(np.abs(spacing - expected) > TOLERANCE * spacing)[:1]:
+        end, following = ages[position] + expected[position], ages[position + 1]
+        if end > following:
+            raise InputError(
+                f"{name}: the age group that starts at {number(ages[position])} overlaps the one "
+                f"that starts at {number(following)}. Keep one set of groups."
+            )
+        raise InputError(
+            f"{name}: there is nothing for age {describe_span(end, following)}. Add it, or write "
+            "groups of unequal width with both bounds, as in 15-17."
+        )
+    return np.append(spacing, stated[-1])
+
+
+def closed_widths(table: xr.DataArray | xr.Dataset, name: str) -> Floats:
+    """The widths, with an open or unstated last group as wide as the one before it."""
+    widths = age_widths(table, name)
+    if not np.isfinite(widths[-1]):
+        if widths.size == 1:
+            raise InputError(
+                f"{name}: the width of its only age group is not known. "
+                "Write both bounds, as in 25-29, or give the neighbouring ages."
+            )
+        widths[-1] = widths[-2]
+    return widths
+
+
+def groups_fit(ages: Floats, widths: Floats, step: float) -> bool:
+    """Whether each closed group lies inside one group of the model."""
+    closed = np.isfinite(widths)
+    first = np.floor(ages[closed] / step + TOLERANCE)
+    last = np.ceil((ages + widths)[closed] / step - TOLERANCE) - 1
+    return bool(np.all(first == last))
+
+
+def join_groups(values: xr.DataArray, bounds: Floats, step: float) -> xr.DataArray:
+    """Sum the age groups between `bounds`, which lie on the model's grid of this step."""
+    values = values.reset_coords(drop=True).transpose(..., "age")
+    cuts = np.searchsorted(values["age"].values, bounds - TOLERANCE * step)
+    sums = np.add.reduceat(values.values[..., : cuts[-1]], cuts[:-1], axis=-1)
+    model_ages = regular_labels(0, step, round(bounds[-1] / step))
+    joined = xr.DataArray(sums, dims=values.dims, coords=values.drop_vars("age").coords)
+    return joined.assign_coords(age=model_ages[positions(bounds[:-1], step)])
+
+
+def _usual_spacing(ages: Floats) -> Floats:
+    """What bare labels must be spaced by, so that a lost row is not taken for a wider group.
+
+    They are evenly spaced, or single years and then five-year groups, as in 0, 1, 5, 10.
+    """
+    spacing = np.diff(ages)
+    if spacing.size == 0:
+        return spacing
+    narrowest = np.full_like(spacing, spacing.min())
+    if not on_grid(ages, 1) or spacing.min() != 1:
+        return narrowest
+    abridged = ((ages[:-1] % 5 == 0) & (spacing >= 5)) | ((ages[:-1] == 1) & (spacing == 4))
+    return np.where(np.maximum.accumulate(abridged), 5 - ages[:-1] % 5, narrowest)
+
+
+def age_step(ages: Labels, name: str) -> float:
+    """The step of sorted ages that must run evenly from birth."""
+    if ages.size < 2:
+        raise InputError(f"{name}: there is one age group only. Give every group from birth.")
+    require_ages_from_birth(ages, name)
+    step = float(ages[-1]) / (ages.size - 1)
+    if np.abs(ages / step - np.arange(ages.size)).max() >= TOLERANCE:
+        raise InputError(
+            f"{name}: the ages {describe_labels(ages)} are not evenly spaced. Give every group "
+            "of one width, or build the history with from_rates, which joins abridged groups."
+        )
+    return step
+
+
+def require_ages_from_birth(ages: Labels, name: str) -> None:
+    if ages[0] != 0:
+        raise InputError(
+            f"{name}: the table starts at age {number(ages[0])}, but the model follows cohorts "
+            f"from birth. Add the ages {describe_span(0, ages[0])}."
+        )
+
+
+DEFAULT_OLDEST_AGE = 100
+
+
+def under_oldest_age(oldest_age: float, ages: Floats, name: str) -> np.ndarray:
+    if ages[0] >= oldest_age:
+        raise InputError(f"{name}: all its ages are beyond the oldest age. Raise `oldest_age=`.")
+    return ages < oldest_age

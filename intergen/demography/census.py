@@ -1,0 +1,129 @@
+"""A counted population, at the model's date and in the model's age groups."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from intergen.core import validators
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume_aloud
+from intergen.core.batches import align_batches
+from intergen.core.grid import TOLERANCE, regular_labels, whole_steps
+from intergen.core.wording import describe_labels, number
+from intergen.demography.age_groups import (
+    age_step,
+    age_widths,
+    closed_widths,
+    groups_fit,
+    join_groups,
+    require_ages_from_birth,
+)
+from intergen.errors import InputError
+
+
+def at_date(
+    population: xr.DataArray, year: float | None, name: str, *, by_parity: bool = False
+) -> xr.DataArray:
+    """The people of one year, in order of age."""
+    population = validators.sorted_by_label(population, name)
+    validators.require_dimension(population, "age", name)
+    require_ages_from_birth(population["age"].values, name)
+    if "parity" in population.dims and not by_parity:
+        population = population.sum("parity", skipna=False, keep_attrs=True)
+    if "year" not in population.dims:
+        return population
+    years = population["year"].values
+    if year is None and years.size == 1:
+        return population.isel(year=0)
+    matches = np.flatnonzero(np.abs(years - (np.nan if year is None else year)) < TOLERANCE)
+    if matches.size == 0:
+        wanted = "has no date" if year is None else f"is for {number(year)}"
+        raise InputError(
+            f"{name}: it has the years {describe_labels(np.sort(years))}, but the structure "
+            f"{wanted}. Pass one of them as `year=`."
+        )
+    return population.isel(year=matches[0])
+
+
+@dataclass(frozen=True)
+class Census:
+    """People in the model's age groups, as far as they were counted in them."""
+
+    name: str
+    groups: xr.DataArray  # Missing from `open_from` on.
+    open_from: int  # The position of the first group that is not counted by itself.
+    rest: xr.DataArray  # Everyone older. It is missing if the table just stops.
+
+    def require_complete(self) -> None:
+        validators.require_complete(self.groups.isel(age=slice(self.open_from)), self.name)
+
+
+def in_model_groups(
+    people: xr.DataArray, like: xr.DataArray, name: str, *, last_is_open: bool
+) -> Census:
+    """Join a table's groups into the ages of `like`, whose batch it shares. A blank stays missing.
+
+    `last_is_open` decides for a last group whose label does not say.
+    """
+    validators.require_not_negative(people, name)
+    step, model_ages = age_step(like["age"].values, "history"), like["age"].values
+    ages, widths = people["age"].values, closed_widths(people, name)
+    stated = age_widths(people, name)[-1]
+    is_open = bool(np.isinf(stated) or (np.isnan(stated) and last_is_open))
+    end = ages[-1] + (0 if is_open else widths[-1])
+    open_from = min(whole_steps(end, step), model_ages.size)
+    young = ages < (open_from - TOLERANCE) * step
+    if open_from == 0 or not groups_fit(ages[young], widths[young], step):
+        widest = number(widths.max())
+        raise InputError(
+            f"{name}: its age groups of up to {widest} years do not fit into the model's groups of "
+            f"{number(step)}. Pass `step={widest}`, or give the population in finer groups."
+        )
+    people = align_batches({"the history": like, name: people.astype(float)})[name]
+    groups = join_groups(people, regular_labels(0, step, open_from + 1), step)
+    groups = groups.assign_coords(age=model_ages[:open_from]).reindex(age=model_ages)
+    rest = people.reset_coords(drop=True).isel(age=~young).sum("age")
+    return Census(name, groups, open_from, rest.where(is_open or open_from == model_ages.size))
+
+
+def spread_by(census: Census, survivors: xr.DataArray, assumptions: list[str]) -> xr.DataArray:
+    """People in every group, with an open one that starts early shared out by `survivors`."""
+    census.require_complete()
+    ages = survivors["age"].values
+    if census.open_from == ages.size:
+        return census.groups
+    first, oldest = number(ages[census.open_from]), number(2 * ages[-1] - ages[-2])
+    if census.rest.isnull().any():
+        raise InputError(
+            f"{census.name}: it stops at age {first}, but the model runs to {oldest}. Add the "
+            f"older ages, mark the last group as open with a +, or pass `oldest_age={first}`."
+        )
+    assume_aloud(
+        assumptions,
+        f"{census.name}: the open group {first}+ is spread up to age {oldest} in proportion to "
+        "each cohort's survival.",
+    )
+    weights = survivors.reset_coords(drop=True) * (np.arange(ages.size) >= census.open_from)
+    return census.groups.fillna(0) + census.rest * divide_or_zero(weights, weights.sum("age"))
+
+
+def with_absent_ages(population: xr.DataArray, name: str) -> xr.DataArray:
+    """The table with a missing value for each age group that has no row."""
+    population = validators.sorted_by_label(population, name)
+    validators.require_dimension(population, "age", name)
+    ages = population["age"].values
+    if ages.size < 2:
+        return population
+    spacing = np.append(np.diff(ages), np.nan)
+    usual = pd.Series(spacing).mode()[0]
+    stated = population["age_width"].values if "age_width" in population.coords else np.nan * ages
+    widths = np.where(np.isnan(stated), np.minimum(spacing, usual), stated)
+    groups = dict(zip(ages, widths, strict=True))
+    for end, following in zip([0, *(ages + widths)[:-1]], ages, strict=True):
+        for age in np.arange(end, following - TOLERANCE * usual, usual):
+            groups[age] = min(usual, following - age)
+    every = np.array(sorted(groups)).astype(ages.dtype)
+    filled = population.drop_vars("age_width", errors="ignore").reindex(age=every)
+    return filled.assign_coords(age_width=("age", [groups[age] for age in sorted(groups)]))

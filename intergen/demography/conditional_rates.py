@@ -1,0 +1,206 @@
+"""Fertility by rank per woman of any parity, or per woman of the parity at risk.
+
+With l the share of women at parity r - 1 and h the width of the age group, the two rates are tied
+by f[r] = m[r] (l at the start + l at the end) / 2, as in HFD's fertility tables. An open last rank
+k+ is at the risk of all the women of parity k - 1 and over.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+import xarray as xr
+
+from intergen.core import validators
+from intergen.core.assumptions import assume_aloud, record
+from intergen.core.grid import Floats, Integers, positions, regular_labels, time_dimension
+from intergen.core.wording import describe_labels
+from intergen.demography import ranks
+from intergen.demography.age_groups import closed_widths
+from intergen.demography.time_series import by_period, period_series
+from intergen.errors import InputError
+
+Along = Literal["cohort", "period"]
+
+PARITY = "parity"
+# HFD gives no conditional rate where few women are at risk, or at ages it cannot follow.
+FEW_WOMEN = 1e-3
+FOLLOWED_AGES = (15, 45)
+
+
+def is_conditional(rates: xr.DataArray) -> bool:
+    return "denominator" in rates.coords and rates["denominator"].item() == PARITY
+
+
+def to_unconditional(
+    rates: xr.DataArray, along: Along = "cohort", *, backfill: bool = False
+) -> xr.DataArray:
+    """Births of each rank per woman of any parity, from births per woman of the parity before.
+
+    Args:
+        rates: by `rank` and `age`, and by `period` or `cohort` if they change.
+        along: where the parities of period rates come from: the earlier years of each real
+            "cohort", or the younger ages of the same "period", as in a period fertility table.
+        backfill: hold the first year's rates for the cohorts that began before it. Otherwise
+            their cells are missing.
+
+    A missing rate counts as 0, with a warning, under age 15, from age 45, and where under 0.1% of
+    women are at risk. Any other leaves the rest of its cohort missing.
+    """
+    table = _Table.of(rates, along, backfill)
+    conditional, births = table.per_group, np.empty_like(table.per_group)
+    outside = (table.ages < FOLLOWED_AGES[0]) | (table.ages >= FOLLOWED_AGES[1])
+    given = ~np.isnan(conditional).all(axis=(-2, -1))
+    women, filled = table.childless(), False
+    for age in range(table.ages.size):
+        women, arrivals = table.at_start(women, age), np.zeros(women.shape[:-1])
+        for rank in range(women.shape[-1]):
+            at_risk, rate = women[..., rank] + arrivals / 2, conditional[..., age, rank]
+            harmless = np.isnan(rate) & given & (outside[age] | (at_risk < FEW_WOMEN))
+            filled |= bool(np.any(harmless & (at_risk > 0)))
+            rate, leave = np.where(harmless, 0, rate), table.leave[rank]
+            births[..., age, rank] = rate * at_risk / (1 + leave * rate / 2)
+            women[..., rank] += arrivals - leave * births[..., age, rank]
+            arrivals = births[..., age, rank]
+        _require_women_left(table, women, age)
+    assumptions = table.assumptions
+    if filled:
+        assume_aloud(
+            assumptions,
+            f"{table.name}: missing conditional rates count as 0 under age {FOLLOWED_AGES[0]}, "
+            f"from age {FOLLOWED_AGES[1]}, and where under {FEW_WOMEN:.1%} of women are at risk.",
+        )
+    return table.labelled(births).drop_vars("denominator", errors="ignore")
+
+
+def to_conditional(
+    rates: xr.DataArray, along: Along = "cohort", *, backfill: bool = False
+) -> xr.DataArray:
+    """The inverse of `to_unconditional`. The rate is missing where nobody is at risk.
+
+    The result has the coordinate denominator="parity", by which the other functions know it.
+    """
+    table = _Table.of(rates, along, backfill)
+    if is_conditional(rates):
+        raise InputError(
+            f"{table.name}: these rates are conditional already. Use them as they are."
+        )
+    births = table.per_group
+    flows = np.insert(births[..., :-1], 0, 0, axis=-1) - table.leave * births
+    women, at_end = table.childless(), np.empty_like(births)
+    for age in range(table.ages.size):
+        women = at_end[..., age, :] = table.at_start(women, age) + flows[..., age, :]
+    table.assumptions.extend(table.report(at_end))
+    at_risk = at_end - flows / 2
+    conditional = births / np.where(at_risk > 0, at_risk, np.nan)
+    return table.labelled(conditional).assign_coords(denominator=PARITY)
+
+
+@dataclass(frozen=True)
+class _Table:
+    """Rates by (..., time, age, rank), and the way from one age group of a cohort to the next."""
+
+    name: str
+    rates: xr.DataArray
+    widths: Floats
+    rows: Integers  # Of each given period or cohort, once the gaps have their own rows.
+    diagonal: bool
+    backfill: bool
+    assumptions: list[str]
+
+    @classmethod
+    def of(cls, rates: xr.DataArray, along: Along, backfill: bool) -> "_Table":
+        name = validators.source_name(rates, "fertility")
+        validators.require_choice("along", along, get_args(Along))
+        rates = ranks.with_ranks_in_order(by_period(rates, name), name)
+        ranks.require_ranks(rates, name)
+        validators.require_not_negative(rates, name)
+        if "triangle" in rates.dims:
+            raise InputError(
+                f"{name}: conditional rates are not defined by Lexis triangle. "
+                "Give the rates by year and age, or by cohort and age."
+            )
+        time, widths = time_dimension(rates), closed_widths(rates, name)
+        rates = rates.transpose(..., *([time] if time else []), "age", "rank")
+        rows, assumptions = np.arange(rates.sizes[time] if time else 1), []
+        diagonal = time == "period" and along == "cohort"
+        if diagonal:
+            periods = rates["period"].values
+            if not np.allclose(widths, period_series(rates, widths, name, None, []).period_width):
+                raise InputError(
+                    f"{name}: its periods and its age groups differ in width, so cohorts cannot be "
+                    'followed. Convert it in Python, with along="period".'
+                )
+            rows = positions(periods - periods[0], widths[0])
+            if backfill:
+                assumptions.append(
+                    f"{name}: the parities of {describe_labels(periods[:1])} are those that its "
+                    "own rates would give."
+                )
+        return cls(name, rates, widths, rows, diagonal, backfill, assumptions)
+
+    @property
+    def ages(self) -> Floats:
+        return self.rates["age"].values
+
+    @property
+    def per_group(self) -> Floats:
+        values = self.rates.values * self.widths[:, None]
+        values = values if time_dimension(self.rates) else values[..., None, :, :]
+        spread = np.full((*values.shape[:-3], self.rows[-1] + 1, *values.shape[-2:]), np.nan)
+        spread[..., self.rows, :, :] = values
+        return spread
+
+    @property
+    def leave(self) -> Floats:
+        """1 for the ranks whose births take a woman out of the parity at risk."""
+        return np.append(np.ones(self.rates.sizes["rank"] - 1), not ranks.is_open(self.rates))
+
+    def childless(self) -> Floats:
+        women = np.zeros_like(self.per_group[..., 0, :])
+        women[..., 0] = 1
+        return women
+
+    def at_start(self, women: Floats, age: int) -> Floats:
+        """The women who enter an age group, from those who left the one before."""
+        if not self.diagonal or age == 0:
+            return women
+        first = women[..., :1, :] * (1 if self.backfill else np.nan)
+        return np.concatenate([first, women[..., :-1, :]], axis=-2)
+
+    def report(self, women: Floats) -> list[str]:
+        """Warn of negative shares among `women`, by (..., time, age, parity)."""
+        time, rows, groups = time_dimension(self.rates), *women.shape[-3:-1]
+        labels = self.rates[time].values if time else np.zeros(1)
+        if self.diagonal:
+            by_cohort = np.zeros((*women.shape[:-3], rows + groups - 1, *women.shape[-2:]))
+            for age in range(groups):
+                by_cohort[..., groups - 1 - age :, age, :][..., :rows, :] = women[..., age, :]
+            labels = regular_labels(labels[0] - self.ages[-1], self.widths[0], rows + groups - 1)
+            women, time = by_cohort, "cohort"
+        return ranks.report_negative_parity(
+            women,
+            self.ages,
+            self.name,
+            lambda found: f"the {time} {describe_labels(labels[found])}" if time else "the cohort",
+            "The rate is missing wherever no woman is left at risk.",
+        )
+
+    def labelled(self, per_group: Floats) -> xr.DataArray:
+        values = per_group[..., self.rows, :, :] / self.widths[:, None]
+        rates = self.rates.copy(data=values.reshape(self.rates.shape)).transpose("rank", ...)
+        return rates.assign_attrs(record(self.assumptions))
+
+
+def _require_women_left(table: _Table, women: Floats, age: int) -> None:
+    emptied = np.argwhere(women < -validators.ROUNDING)
+    if emptied.size:
+        rates = table.rates.isel(age=[age])
+        broken = (women < -validators.ROUNDING)[..., table.rows, :].reshape(rates.shape)
+        validators.refuse_where(
+            rates.copy(data=broken),
+            rates,
+            table.name,
+            "the conditional rate {value} takes away more women than its parity holds",
+            "Give births per woman and year, in narrower age groups if they are wide.",
+        )

@@ -1,0 +1,119 @@
+"""Published fertility rates and births, checked and laid out in time."""
+
+import numpy as np
+import xarray as xr
+
+from intergen.core import validators
+from intergen.core.assumptions import assume_aloud, assumptions_of
+from intergen.core.grid import Floats
+from intergen.core.validators import refuse_where, source_name
+from intergen.core.wording import describe_span, number
+from intergen.demography.age_groups import age_widths, closed_widths, under_oldest_age
+from intergen.demography.conditional_rates import is_conditional, to_unconditional
+from intergen.demography.lexis import lexis_series
+from intergen.demography.plausibility import require_fertility_per_woman
+from intergen.demography.ranks import with_ranks_in_order
+from intergen.demography.time_series import Series, by_period
+from intergen.errors import InputError
+
+# A fertility table that does not span these ages has probably been cut short.
+MAIN_FERTILE_AGES = (20, 45)
+
+
+def fertility_series(
+    fertility: xr.DataArray,
+    step: float | None,
+    oldest_age: float,
+    backfill: bool,
+    assumptions: list[str],
+) -> Series:
+    name = source_name(fertility, "fertility")
+    if is_conditional(by_period(fertility, name)):
+        fertility = _from_conditional(fertility, name, backfill)
+    rates, widths = checked_fertility(fertility, name, oldest_age, assumptions)
+    return lexis_series(rates, widths, name, step, assumptions)
+
+
+def checked_fertility(
+    fertility: xr.DataArray, name: str, oldest_age: float, assumptions: list[str]
+) -> tuple[xr.DataArray, Floats]:
+    """Unconditional rates in order, and the widths of their age groups."""
+    rates, widths = _childbearing(fertility, name, oldest_age)
+    rates, widths = _with_margins_in_single_years(rates, widths, name, assumptions)
+    assumptions.extend(assumptions_of(fertility))
+    total = all_ranks(rates.fillna(0)).dot(xr.DataArray(widths, dims="age"))
+    require_fertility_per_woman(total.mean("triangle") if "triangle" in total.dims else total, name)
+    first, end = rates["age"].values[0], rates["age"].values[-1] + widths[-1]
+    starts_late = first > MAIN_FERTILE_AGES[0] and (rates.isel(age=0) > 0).any()
+    stops_early = end < MAIN_FERTILE_AGES[1] and (rates.isel(age=-1) > 0).any()
+    if starts_late or stops_early:
+        covered = describe_span(first, end)
+        assume_aloud(assumptions, f"{name}: fertility is 0 outside the ages {covered}.")
+    return rates, widths
+
+
+def all_ranks(values: xr.DataArray) -> xr.DataArray:
+    return values.sum("rank", skipna=False) if "rank" in values.dims else values
+
+
+def births_series(
+    births: xr.DataArray, step: float | None, oldest_age: float, assumptions: list[str]
+) -> Series:
+    """Births per year of age. Only their shares within a period matter."""
+    name = source_name(births, "births")
+    counts, widths = _childbearing(births, name, oldest_age)
+    per_year = all_ranks(counts) / xr.DataArray(widths, dims="age")
+    per_year, widths = _with_margins_in_single_years(per_year, widths, name, assumptions, False)
+    return lexis_series(per_year, widths, name, step, assumptions)
+
+
+def _from_conditional(conditional: xr.DataArray, name: str, backfill: bool) -> xr.DataArray:
+    """The years in which the parity of every cohort is known."""
+    rates = to_unconditional(conditional, backfill=backfill)
+    if backfill or "period" not in rates.dims:
+        return rates
+    periods, ages = rates["period"].values, rates["age"].values
+    known = periods >= periods[0] + np.ptp(ages)
+    if not known.any():
+        raise InputError(
+            f"{name}: conditional rates need each cohort's parity, so they must go back to "
+            f"{number(periods[-1] - np.ptp(ages))} at least. Add the earlier years, or pass "
+            f"`backfill=True` to hold the {number(periods[0])} rates for them."
+        )
+    return rates.isel(period=known)
+
+
+def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr.DataArray, Floats]:
+    """The values at the model's ages. `12-` and `55+` count as one group each."""
+    values = with_ranks_in_order(by_period(table, name), name)
+    validators.require_not_negative(values, name)
+    if "sex" in values.dims:
+        raise InputError(f"{name}: it is by sex. Give births of both sexes together, without it.")
+    widths = closed_widths(values, name)
+    needed = under_oldest_age(oldest_age, values["age"].values, name)
+    beyond = values.isel(age=~needed)
+    remedy = "Raise `oldest_age=`, or leave the age out."
+    refuse_where(beyond > 0, beyond, name, "there are births beyond the oldest age", remedy)
+    return values.isel(age=needed), widths[needed]
+
+
+def _with_margins_in_single_years(
+    rates: xr.DataArray, widths: Floats, name: str, assumptions: list[str], widens: bool = True
+) -> tuple[xr.DataArray, Floats]:
+    """Eurostat has 10-14 and 50+ beside single ages. So few births must not force a wider step.
+
+    Its total fertility counts the rate at 50+ for five years, and so do we if it `widens`.
+    """
+    ages = rates["age"].values
+    if ages.size < 20 or widths[0] == 1 or ages[1] > 15 or np.any(widths[1:-1] != 1):
+        return rates, widths
+    is_open = np.isinf(age_widths(rates, name)[-1])
+    last = widths[0] if is_open and widens and ages[-1] >= 50 else widths[-1]
+    marginal = (rates["age"] < 15) | (rates["age"] >= 50)
+    unknown = rates.isnull() & marginal & rates.where(~marginal).notnull().any("age")
+    if unknown.any():
+        assume_aloud(assumptions, f"{name}: missing values under 15 and from 50 are taken as 0.")
+    single = np.arange(ages[0], ages[-1] + last).astype(ages.dtype)
+    assumptions.append(f"{name}: the first and last age groups are spread evenly over their years.")
+    spread = rates.where(~unknown, 0).drop_vars("age_width").reindex(age=single, method="ffill")
+    return spread, np.ones(single.size)

@@ -1,0 +1,53 @@
+"""Published rates of net migration, checked and laid out in time."""
+
+import numpy as np
+import xarray as xr
+
+from intergen.core.assumptions import assume_aloud
+from intergen.core.validators import refuse_where, source_name
+from intergen.core.wording import describe_span
+from intergen.demography.age_groups import age_widths, closed_widths, under_oldest_age
+from intergen.demography.lexis import lexis_series
+from intergen.demography.sexes import of_sex
+from intergen.demography.time_series import Series, by_period
+from intergen.errors import InputError
+
+IN_PEOPLE = "people"
+
+
+def counts_people(migration: xr.DataArray) -> bool:
+    return "unit" in migration.coords and migration["unit"].item() == IN_PEOPLE
+
+
+def migration_series(
+    migration: xr.DataArray, sex: str, step: float | None, oldest_age: float, assumptions: list[str]
+) -> Series:
+    name = source_name(migration, "migration")
+    rates = by_period(migration, name)
+    if counts_people(rates):
+        raise InputError(
+            f"{name}: these are numbers of migrants, which only a forward projection takes. "
+            "Give net migrants per person and year, in a column rate."
+        )
+    if "sex" in rates.coords and np.any(rates["sex"].values != "total"):
+        rates = of_sex(rates, sex, name, assumptions)
+    rates = rates.squeeze("sex") if "sex" in rates.dims else rates
+    refuse_where(
+        abs(rates) > 1,
+        rates,
+        name,
+        "{value} is not a rate of net migration",
+        "Give net migrants per person and year: divide numbers of migrants by the population.",
+    )
+    widths = closed_widths(rates, name)
+    is_open = np.isinf(age_widths(rates, name)[-1])
+    ages = rates["age"].values
+    if is_open:  # Its rate goes on, in groups like those before it.
+        later = np.arange(ages[-1] + widths[-1], oldest_age, widths[-1])
+        ages, widths = np.append(ages, later), np.append(widths, [widths[-1]] * later.size)
+        rates = rates.reindex(age=ages, method="ffill")
+    if ages[0] > 0 or ages[-1] + widths[-1] < oldest_age:
+        covered = describe_span(ages[0], ages[-1] + widths[-1])
+        assume_aloud(assumptions, f"{name}: net migration is 0 outside the ages {covered}.")
+    needed = under_oldest_age(oldest_age, ages, name)
+    return lexis_series(rates.isel(age=needed), widths[needed], name, step, assumptions)

@@ -1,0 +1,89 @@
+"""Birth ranks and parities as labels, and the report of rates that no cohort could have."""
+
+import re
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+import xarray as xr
+
+from intergen.core.grid import Floats, Integers, Labels
+from intergen.core.validators import ROUNDING
+from intergen.core.wording import number, shorten
+from intergen.errors import InputError, ModelWarning
+
+
+def with_ranks_in_order(array: xr.DataArray, name: str) -> xr.DataArray:
+    """Ranks as 1, 2, ... with the attribute `open`, which a last label such as "5+" also sets."""
+    if "rank" not in array.dims:
+        return array
+    labels = [str(label) for label in array["rank"].values]
+    matches = [re.fullmatch(r"(\d+)(?:\.0)?(\+?)", label) for label in labels]
+    ranks = [int(match[1]) if match else 0 for match in matches]
+    marked = [rank for rank, match in zip(ranks, matches, strict=True) if match and match[2]]
+    if sorted(ranks) != [*range(1, len(ranks) + 1)] or marked not in ([], [len(ranks)]):
+        raise InputError(
+            f"{name}: its ranks are {shorten(labels)}. Give every rank from 1, with a + on the "
+            "last alone if it includes the higher ones."
+        )
+    ordered = array.isel(rank=np.argsort(ranks))
+    return ordered.assign_coords(
+        rank=counted("rank", 1, len(ranks), bool(marked) or is_open(array))
+    )
+
+
+def counted(dimension: str, first: int, last: int, last_is_open: bool) -> xr.Variable:
+    """The labels of ranks, parities or sizes."""
+    return xr.Variable(dimension, np.arange(first, last + 1), {"open": int(last_is_open)})
+
+
+def is_open(array: xr.DataArray | xr.Dataset, dimension: str = "rank") -> bool:
+    return bool(array[dimension].attrs.get("open", 0))
+
+
+def written(array: xr.DataArray | xr.Dataset, dimension: str) -> list[str]:
+    """The labels as people write them: 0, 1, 2, 3, 4+."""
+    *closed, last = map(str, array[dimension].values)
+    return [*closed, last + "+" * is_open(array, dimension)]
+
+
+def require_ranks(array: xr.DataArray | xr.Dataset, name: str) -> None:
+    if "rank" not in array.dims or (array.sizes["rank"] == 1 and is_open(array)):
+        raise InputError(
+            f"{name}: fertility is not by birth rank. Give an HFD file by birth order or a table "
+            'year,age,rank,rate, or try `example="ranks"`.'
+        )
+
+
+def parity_shares(cumulated: Floats, last_is_open: bool) -> Floats:
+    """Parity r holds f[r] - f[r + 1], with f[0] = 1 and f the cumulated rates on the last axis.
+
+    An open last rank k+ counts births, not women, so the parities then stop at (k - 1)+.
+    """
+    mothers = cumulated[..., :-1] if last_is_open else cumulated
+    return np.diff(-mothers, axis=-1, prepend=-1.0, append=0.0)
+
+
+def report_negative_parity(
+    shares: Floats, ages: Labels, name: str, describe: Callable[[Integers], str], consequence: str
+) -> list[str]:
+    """Warn of the `shares`, by (..., cohort, age, parity), that are under 0.
+
+    `describe` names cohorts from their positions. The warning is returned too, to be recorded.
+    """
+    faults = []
+    for parity, own in enumerate(np.moveaxis(shares, -1, 0)):
+        lowest = np.nan_to_num(own).reshape(-1, *own.shape[-2:]).min(axis=0)
+        if (cohorts := np.flatnonzero(lowest.min(axis=-1) < -ROUNDING)).size:
+            faults.append(
+                f"rank {parity + 1} in {describe(cohorts)} (parity {parity} falls to "
+                f"{lowest.min():.2g} at age {number(ages[lowest.min(axis=0).argmin()])})"
+            )
+    if not faults:
+        return []
+    message = (
+        f"{name}: the rates imply a negative parity, as they give more births of a rank than there "
+        f"are women to have them: {'; '.join(faults)}. {consequence}"
+    )
+    warnings.warn(message, ModelWarning, stacklevel=2)
+    return [message]

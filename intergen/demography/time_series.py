@@ -1,0 +1,206 @@
+"""Published rates as a series in time: the years it covers, its gaps, and its first year held."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from intergen.core.grid import (
+    Floats,
+    common_divisor,
+    on_grid,
+    positions,
+    regular_labels,
+    whole_steps,
+)
+from intergen.core.validators import Labelled, refuse_where, require_dimension, sorted_by_label
+from intergen.core.wording import describe_labels, describe_span, number
+from intergen.errors import InputError
+
+AGE_REACHED = "age_reached"
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values by age on consecutive periods of one width; a gap is a period of missing values."""
+
+    name: str
+    values: xr.DataArray
+    age_widths: Floats
+    by_age_reached: bool = False
+    # The rest has no meaning when the values are constant in time.
+    period_width: float = 0.0
+    first: float = -math.inf
+    end: float = math.inf
+    labels: str = ""
+    needed_ages: int | None = None  # Older groups may have missing values.
+
+    @property
+    def dated(self) -> bool:
+        return "period" in self.values.dims
+
+    def between(
+        self, start: float, end: float, interpolate: bool, assumptions: list[str]
+    ) -> "Series":
+        """The series from `start` to `end`. Years outside its own take the nearest known rates."""
+        if not self.dated:
+            return self
+        values = self._interpolated(start, end, assumptions) if interpolate else self.values
+        values = _on_periods(values, start, end, self.period_width)
+        if start < self.first:
+            values = _held_backwards(values, self.values, self.first)
+            assumptions.append(
+                f"{self.name}: the rates of "
+                f"{describe_span(self.first, self.first + self.period_width)} are held for "
+                f"{describe_span(start, self.first)}."
+            )
+        if end > self.end:
+            values = _held_forwards(values, self.values, self.end)
+            assumptions.append(
+                f"{self.name}: the rates of "
+                f"{describe_span(self.end - self.period_width, self.end)} are held for "
+                f"{describe_span(max(start, self.end), end)}."
+            )
+        return replace(self, values=values, first=start, end=end)
+
+    def gaps(self) -> Floats:
+        """The years that have no value at all."""
+        if not self.dated:
+            return np.empty(0)
+        empty = self.values["period"].values[~_periods_with_any(self.values.notnull())]
+        return np.ravel(empty[:, None] + np.arange(max(self.period_width, 1)))
+
+    def require_every_cell(self) -> None:
+        remedy = "Give one, or pass `interpolate=True` to take it from the years around it."
+        missing = self.values.isel(age=slice(self.needed_ages)).isnull()
+        missing = missing.any([name for name in ("column", "triangle") if name in missing.dims])
+        refuse_where(
+            missing, missing, self.name, "there is no value", remedy if self.dated else "Give one."
+        )
+
+    def _interpolated(self, start: float, end: float, assumptions: list[str]) -> xr.DataArray:
+        filled = self.values.interpolate_na("period")
+        periods = filled["period"].values
+        changed = _periods_with_any(filled.notnull() & self.values.isnull())
+        changed &= (periods >= start) & (periods < end)
+        if changed.any():
+            assumptions.append(
+                f"{self.name}: missing values in {describe_labels(periods[changed])} are "
+                "interpolated linearly in time."
+            )
+        return filled
+
+
+def period_series(
+    values: xr.DataArray,
+    age_widths: Floats,
+    name: str,
+    step: float | None,
+    assumptions: list[str],
+    *,
+    from_cohorts: bool = False,
+) -> Series:
+    """Lay a table's periods on a regular grid, from its first year with rates to its last.
+
+    Rates that come `from_cohorts` start and stop at a different date at each age. Their series
+    runs over the years in which every age is known.
+    """
+    age_reached = by_age_reached(values)
+    if "period" not in values.dims:
+        return Series(name, values.reset_coords(drop=True), age_widths, age_reached)
+    labels = describe_labels(values["period"].values)
+    if "period_width" in values.coords:
+        values, width = _periods_of_one_width(values, name, assumptions)
+    else:
+        width = _width_of_bare_periods(values["period"].values, age_widths, step)
+    values = values.reset_coords(drop=True)
+    periods = values["period"].values
+    known = periods[_periods_with_any(values.notnull())]
+    if known.size == 0:
+        raise InputError(f"{name}: every value is missing. Check that this is the right file.")
+    if not on_grid(periods - periods[0], width):
+        raise InputError(
+            f"{name}: the periods that start in {labels} overlap or are unevenly spaced. "
+            "Keep one set of periods, all of one length."
+        )
+    values = _on_periods(values, known[0], known[-1] + width, width)
+    first, last = known[0], known[-1]
+    if from_cohorts:
+        at_each_age = values["period"].where(values.notnull())
+        first = at_each_age.min("period").max().item()
+        last = at_each_age.max("period").min().item()
+    return Series(
+        name, values, age_widths, age_reached, width, float(first), float(last + width), labels
+    )
+
+
+def by_age_reached(values: xr.DataArray | xr.Dataset) -> bool:
+    """Triangles and cohorts show in the dimensions; this shape alone needs a mark."""
+    return "lexis" in values.coords and values["lexis"].item() == AGE_REACHED
+
+
+def by_period(table: Labelled, name: str) -> Labelled:
+    """The table in order, with the `year` of a plain table taken as its period."""
+    if "year" in getattr(table, "dims", ()):
+        table = table.rename(year="period")
+    table = sorted_by_label(table, name)
+    require_dimension(table, "age", name)
+    if "period" in table.dims and "cohort" in table.dims:
+        raise InputError(f"{name}: it is both by period and by cohort. Keep one of the two.")
+    return table
+
+
+def _width_of_bare_periods(periods: Floats, age_widths: Floats, step: float | None) -> float:
+    """Labels 1950, 1955, ... are five-year periods if the ages or the step are five years wide.
+
+    Otherwise they are single years, with gaps between them.
+    """
+    group = float(np.median(age_widths[np.isfinite(age_widths)]))
+    spacing = common_divisor(np.diff(periods)) if periods.size > 1 else group
+    if spacing <= 1 or np.isclose(spacing, group) or (step and np.isclose(spacing, step)):
+        return spacing
+    return 1.0
+
+
+def _periods_of_one_width(
+    values: xr.DataArray, name: str, assumptions: list[str]
+) -> tuple[xr.DataArray, float]:
+    """Leave out a short first or last period, such as HMD's 2020-2023."""
+    periods, widths = values["period"].values, values["period_width"].values
+    width = float(widths.max())
+    for position in np.flatnonzero(widths != width):
+        span = describe_span(periods[position], periods[position] + widths[position])
+        if 0 < position < periods.size - 1:
+            raise InputError(
+                f"{name}: {span} is shorter than other periods, which last {number(width)} "
+                "years. Keep one set of periods, all of one length."
+            )
+        assumptions.append(f"{name}: the short period {span} is left out.")
+    return values.isel(period=widths == width), width
+
+
+def _on_periods(values: xr.DataArray, start: float, end: float, width: float) -> xr.DataArray:
+    count = whole_steps(end - start, width)
+    index = positions(values["period"].values - start, width)
+    placed = values.assign_coords(period=index).reindex(period=np.arange(count))
+    return placed.assign_coords(period=regular_labels(start, width, count))
+
+
+def _held_backwards(values: xr.DataArray, whole: xr.DataArray, first: float) -> xr.DataArray:
+    """Before `first`, an unknown rate takes the earliest known one at its age."""
+    return values.where(values.notnull() | (values["period"] >= first), _first_known(whole))
+
+
+def _held_forwards(values: xr.DataArray, whole: xr.DataArray, end: float) -> xr.DataArray:
+    backwards = whole.isel(period=slice(None, None, -1))
+    return values.where(values.notnull() | (values["period"] < end), _first_known(backwards))
+
+
+def _first_known(values: xr.DataArray) -> xr.DataArray:
+    return values.isel(period=values.notnull().argmax("period")).drop_vars("period")
+
+
+def _periods_with_any(mask: xr.DataArray) -> NDArray[np.bool_]:
+    return mask.any([dimension for dimension in mask.dims if dimension != "period"]).values

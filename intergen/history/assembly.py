@@ -1,0 +1,53 @@
+"""What the constructors share: splitting fertility into its factors, and building the Dataset."""
+
+from collections.abc import Hashable, Mapping
+
+import xarray as xr
+
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import record
+from intergen.core.grid import TIME_DIMENSIONS
+from intergen.core.threads import sums_and_shares
+from intergen.history.schema import DEFAULT_SEX_RATIO, DESCRIPTIONS
+
+
+def level_and_calendar(
+    children: xr.DataArray, boys_per_girl: xr.DataArray | float
+) -> dict[str, xr.DataArray]:
+    factors = {}
+    if "rank" in children.dims:
+        children, factors["rank_shares"] = split_ranks(children)
+    children = children.transpose(..., "age")
+    if children.chunks:
+        total = children.sum("age", skipna=False)
+        calendar = divide_or_zero(children, total)
+    else:
+        sums, shares = sums_and_shares(children.values)
+        total = children.isel(age=0, drop=True).copy(deep=False, data=sums)
+        calendar = children.copy(deep=False, data=shares)
+    return factors | {"reproduction": total / (1 + boys_per_girl), "calendar": calendar}
+
+
+def split_ranks(by_rank: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
+    """The sum over ranks, and the share of each."""
+    total = by_rank.sum("rank", skipna=False)
+    return total, divide_or_zero(by_rank, total).assign_coords(rank=by_rank["rank"])
+
+
+def default_sex_ratio(assumptions: list[str]) -> float:
+    assumptions.append(f"The sex ratio at birth is the default, {DEFAULT_SEX_RATIO}.")
+    return DEFAULT_SEX_RATIO
+
+
+def assemble(variables: Mapping[str, xr.DataArray], assumptions: list[str]) -> xr.Dataset:
+    """`conform` has aligned the variables, so they are put together without a copy."""
+    arrays = {}
+    coords: dict[Hashable, xr.Variable] = {}
+    for key in (key for key in DESCRIPTIONS if key in variables):
+        variable = variables[key].variable
+        order = sorted(variable.dims, key=lambda name: (name == "age", name in TIME_DIMENSIONS))
+        arrays[key] = (order, variable.transpose(*order).data, {"long_name": DESCRIPTIONS[key]})
+        coords |= variables[key].coords.variables
+    if "rank_shares" in variables:
+        coords["rank"] = variables["rank_shares"]["rank"].variable
+    return xr.Dataset(arrays, coords, record(assumptions))

@@ -1,0 +1,177 @@
+"""A History from rates as they are published."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assumptions_of, record
+from intergen.core.batches import align_batches, batch_dimensions
+from intergen.core.grid import on_grid, whole_steps
+from intergen.core.wording import number
+from intergen.demography import lexis
+from intergen.demography.age_groups import DEFAULT_OLDEST_AGE
+from intergen.demography.common_grid import choose_dates, choose_step, require_no_gaps
+from intergen.demography.fertility_series import all_ranks, births_series, fertility_series
+from intergen.demography.migration_series import migration_series
+from intergen.demography.mortality_series import mortality_series, survival_on_grid
+from intergen.demography.time_series import Series
+from intergen.errors import InputError
+from intergen.history.chunks import by_chunks, chunked_batch, first_member
+from intergen.history.from_surfaces import from_surfaces
+
+
+def from_rates(
+    fertility: xr.DataArray,
+    mortality: xr.Dataset | xr.DataArray | None,
+    step: float | None = None,
+    *,
+    births: xr.DataArray | None = None,
+    migration: xr.DataArray | None = None,
+    male_mortality: xr.Dataset | xr.DataArray | None = None,
+    sex_ratio: xr.DataArray | float | None = None,
+    oldest_age: float | None = None,
+    start: float | None = None,
+    year: float | None = None,
+    backfill: bool = False,
+    hold: bool = False,
+    interpolate: bool = False,
+) -> xr.Dataset:
+    """Build a History from published rates, as the readers return them.
+
+    An input without `period` or `cohort` is constant in time. Other dimensions are batches;
+    if Dask holds them in chunks, the History is lazy.
+
+    Args:
+        fertility: births of both sexes per woman and year, in any Lexis shape. It may be by
+            `rank`, unconditional or conditional on parity.
+        mortality: female life tables, in any form that `life_table` takes. With None nobody
+            dies, which serves for `infer_survival`.
+        step: the width of age groups and periods; by default the finest that the inputs allow.
+        births: numbers of births by the mother's age, in any Lexis shape.
+        migration: net migrants per person and year, by `sex` or the same for both.
+        male_mortality: male life tables, for results on both sexes.
+        sex_ratio: boys born per girl, as a number or on the model's periods; 1.05 if not given.
+        oldest_age: where the last age group ends; by default the first step at or after 100.
+        start: the earliest date of the history; by default the first that all inputs cover.
+        year: the date on which the history ends, and from which its periods are counted back;
+            by default the last that all inputs cover.
+        backfill: hold each input's first rates for the earlier years that the population of
+            `year` needs, or back to `start`.
+        hold: keep each input's last rates up to `year`.
+        interpolate: fill gaps inside a series linearly in time.
+    """
+    _check_options(step=step, oldest_age=oldest_age, start=start, year=year)
+    tables: dict[str, Any] = {
+        "fertility": fertility,
+        "mortality": mortality,
+        "births": births,
+        "migration": migration,
+    }
+    tables |= {"male_mortality": male_mortality, "sex_ratio": sex_ratio}
+    if chunked_batch(*tables.values()):
+        options = {
+            "oldest_age": oldest_age,
+            "start": start,
+            "year": year,
+            "backfill": backfill,
+            "hold": hold,
+            "interpolate": interpolate,
+        }
+        return _lazily(tables | options | {"step": step})
+    oldest = oldest_age or _default_oldest_age(step or 1)
+    given = [one for one in tables.values() if isinstance(one, xr.DataArray | xr.Dataset)]
+    assumptions = assumptions_of(*given)
+    if mortality is None:
+        mortality = xr.DataArray(np.zeros(201), coords={"age": np.arange(201)}, name="qx")
+    series = {
+        "fertility": fertility_series(fertility, step, oldest, backfill, assumptions),
+        "survival": mortality_series(mortality, "female", step, oldest, assumptions),
+    }
+    if births is not None:
+        series["births"] = births_series(births, step, oldest, assumptions)
+    if migration is not None:
+        series["migration"] = migration_series(migration, "female", step, oldest, assumptions)
+    if male_mortality is not None:
+        series["male_survival"] = mortality_series(
+            male_mortality, "male", step, oldest, assumptions
+        )
+        if migration is not None and "sex" in migration.dims:
+            series["male_migration"] = migration_series(
+                migration, "male", step, oldest, assumptions
+            )
+
+    step = choose_step(list(series.values()), step)
+    if not on_grid(oldest, step) or oldest < 2 * step:
+        raise InputError(
+            f"The oldest age, {number(oldest)}, must be two or more whole steps of {number(step)} "
+            f"years. Pass `oldest_age={number(max(_default_oldest_age(step), 2 * step))}`."
+        )
+    first, end = choose_dates(list(series.values()), step, oldest, start, year, backfill, hold)
+    latest = max(series.values(), key=lambda one: one.first)
+    series = {key: one.between(first, end, interpolate, assumptions) for key, one in series.items()}
+    require_no_gaps(list(series.values()))
+
+    surfaces = _surfaces(series, step, whole_steps(oldest, step), assumptions)
+    history = from_surfaces(**surfaces, sex_ratio=sex_ratio)
+    history = history.assign_attrs(record([*assumptions, *assumptions_of(history)]))
+    history.attrs["fertility_source"] = series["fertility"].name
+    if latest.dated:  # So that a history too short for its use can name the file at fault.
+        history.attrs |= {"latest_source": latest.name, "latest_source_start": latest.first}
+    return history
+
+
+def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
+    """Only the first member is read now, since the grid depends on which values are missing."""
+    tables: dict[str, Any] = {
+        key: one for key, one in arguments.items() if isinstance(one, xr.DataArray | xr.Dataset)
+    }
+    build = partial(from_rates, **{key: one for key, one in arguments.items() if key not in tables})
+    members: dict[str, Any] = {key: first_member(one) for key, one in tables.items()}
+    first = build(**members)
+    member = first.isel(dict.fromkeys(batch_dimensions(first), 0), drop=True)
+    return by_chunks(build, tables, member, {key: batch_dimensions(first[key]) for key in first})
+
+
+def _surfaces(
+    series: dict[str, Series], step: float, groups: int, assumptions: list[str]
+) -> dict[str, xr.DataArray]:
+    """The arguments of `from_surfaces`."""
+    surfaces = {}
+    for key, one in series.items():
+        if key.endswith("survival"):
+            sex = "male" if key == "male_survival" else "female"
+            ratios = survival_on_grid(one, sex, step, groups, assumptions)
+            surfaces[key], surfaces[key.replace("survival", "open_survival")] = ratios
+        elif key == "fertility":
+            surfaces["early"], surfaces["fertility"] = lexis.along_diagonals(one, step, groups)
+        else:
+            at_start, at_end = lexis.along_diagonals(one, step, groups)
+            total = at_start + at_end
+            surfaces[key] = total if key == "births" else total.copy(data=np.expm1(total.values))
+    surfaces = align_batches(surfaces)
+    # A cohort's size at the start of the period is its size at the end over this ratio.
+    ratio = surfaces["survival"] * (1 + surfaces.get("migration", 0))
+    rates = surfaces["fertility"] + surfaces["early"]
+    early = divide_or_zero(all_ranks(surfaces.pop("early")), all_ranks(rates))
+    # One factor for all ranks, so that parity can be had again from the rates as they were given.
+    fertility = rates * (1 - early + divide_or_zero(early, ratio))
+    if "rank" in fertility.dims:
+        fertility = fertility.assign_coords(rank=series["fertility"].values["rank"])
+    return surfaces | {"fertility": fertility, "early_share": early}
+
+
+def _default_oldest_age(step: float) -> float:
+    return -whole_steps(-DEFAULT_OLDEST_AGE, step) * step
+
+
+def _check_options(**options: float | None) -> None:
+    for option, value in options.items():
+        low, high = (-9999, 9999) if option in ("start", "year") else (0, 200)
+        if value is not None and not low < value <= high:
+            raise InputError(
+                f"`{option}={number(value)}` is out of range. "
+                f"Give a number of years above {low} and up to {high}."
+            )

@@ -1,0 +1,78 @@
+"""A History from the parameters of a demographic transition."""
+
+import numpy as np
+import xarray as xr
+
+from intergen.core.assumptions import assumptions_of, record
+from intergen.core.grid import whole_steps
+from intergen.core.wording import number
+from intergen.demography.age_groups import DEFAULT_OLDEST_AGE
+from intergen.demography.model_schedules import model_calendar, model_mortality
+from intergen.errors import InputError
+from intergen.history.from_rates import from_rates
+
+NAME = "the transition"
+LIFE_EXPECTANCIES = (15, 95)
+
+
+def from_transition(
+    start: float = 1950,
+    length: float = 60,
+    fertility: tuple[float, float] = (6.0, 2.0),
+    life_expectancy: tuple[float, float] = (35, 80),
+    *,
+    mortality_lead: float = 20,
+    mean_age: float = 29,
+    spread: float = 6,
+    step: float = 5,
+    end: float | None = None,
+) -> xr.Dataset:
+    """The History of women through a demographic transition, from a lifetime before it.
+
+    Args:
+        start, length: the year in which fertility starts to change, and the years that it takes.
+        fertility, life_expectancy: total fertility and female life expectancy, before and after.
+            Each follows half a cosine wave.
+        mortality_lead: the years by which mortality changes earlier.
+        mean_age, spread: of the `model_calendar`.
+        end: the last date; by default a lifetime after the transition.
+    """
+    if not (
+        0 < length <= 500 and abs(mortality_lead) <= 500 and abs(start) < 5000 and 1 <= step <= 50
+    ):
+        raise InputError(
+            "The transition is out of range. Give a `length=` above 0, a `mortality_lead=` and a "
+            "`step=`, all in years."
+        )
+    low, high = LIFE_EXPECTANCIES
+    if not all(low <= years <= high for years in life_expectancy) or not all(
+        f > 0 for f in fertility
+    ):
+        raise InputError(f"Give life expectancies from {low} to {high}, and fertility above 0.")
+    before = max(mortality_lead, 0) + DEFAULT_OLDEST_AGE
+    first = start + step * whole_steps(-before, step)
+    end = (
+        start - step * whole_steps(min(mortality_lead, 0) - length - DEFAULT_OLDEST_AGE, step)
+        if end is None
+        else end
+    )
+    if not first < end <= first + 3000:
+        raise InputError(f"`end={number(end)}` is out of range. Give a date after {number(first)}.")
+    years = np.arange(first, end).astype(int if float(first).is_integer() else float)
+    periods = xr.DataArray(years, coords={"period": years})
+
+    def path(bounds: tuple[float, float], begins: float) -> xr.DataArray:
+        done = ((periods + 0.5 - begins) / length).clip(0, 1)
+        return bounds[0] + (bounds[1] - bounds[0]) * done.copy(
+            data=np.sin(np.pi / 2 * done.values) ** 2
+        )
+
+    rates = (path(fertility, start) * model_calendar(mean_age, spread)).assign_attrs(
+        source="fertility"
+    )
+    mortality = model_mortality(path(life_expectancy, start - mortality_lead))
+    history = from_rates(rates, mortality, step)
+    note = "This is a type population: its rates follow model schedules."
+    return history.assign_attrs(
+        record([note, *assumptions_of(history)]), source=NAME, fertility_source=NAME
+    )

@@ -1,0 +1,68 @@
+"""Checking a History, which its user may have edited, as it enters a function."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from intergen.core.batches import MODEL_DIMENSIONS
+from intergen.core.grid import TIME_DIMENSIONS, time_dimension
+from intergen.core.validators import source_name
+from intergen.errors import InputError
+from intergen.history import valid_values
+from intergen.history.alignment import conform
+from intergen.history.schema import BY_COHORT, DESCRIPTIONS, REQUIRED, WITHOUT_AGE
+
+
+def _is_in_order(history: xr.Dataset) -> bool:
+    """Whether `conform` would find nothing to change or to refuse in the labels."""
+    indexes = history.indexes
+    if (
+        {*history.data_vars} - {*DESCRIPTIONS}
+        or {*history.coords} - {*indexes}
+        or "rank" in history.dims
+    ):
+        return False
+    for key, variable in history.data_vars.variables.items():
+        own = [name for name in variable.dims if name in MODEL_DIMENSIONS]
+        times = [[], ["period"], *[["cohort"]] * (key in BY_COHORT)]
+        expected = [[*time, *["age"] * (key not in WITHOUT_AGE)] for time in times]
+        if (
+            variable.dtype != float
+            or own not in expected
+            or [*variable.dims[variable.ndim - len(own) :]] != own
+        ):
+            return False
+    grids: list[Any] = [
+        indexes.get(name) for name in ("age", *TIME_DIMENSIONS) if name in history.dims
+    ]
+    if any(grid is None or grid.dtype.kind not in "if" or grid.empty for grid in grids):
+        return False
+    kinds = {time_dimension(history.variables[key]) for key in BY_COHORT & {*history.data_vars}}
+    ages = indexes["age"].values
+    if ages.size < 2 or ages[0] != 0 or ages[1] <= 0 or kinds >= {*TIME_DIMENSIONS}:
+        return False
+    return all(np.all(np.abs(np.diff(grid) - ages[1]) <= 1e-8 * ages[1]) for grid in grids)
+
+
+def check_history(history: xr.Dataset, lazy: bool = False) -> xr.Dataset:
+    """The History in order, once it holds its rules. Being a Dataset, it may have been edited.
+
+    If it may stay `lazy`, the values that Dask holds are left to be checked when they are used.
+    """
+    name = source_name(history, "history")
+    missing = [key for key in REQUIRED if key not in getattr(history, "data_vars", ())]
+    if missing:
+        raise InputError(
+            f"{name}: this is not a History, as it has no {', '.join(missing)}. "
+            "Build one with from_rates, from_surfaces or from_reproduction."
+        )
+    history = history if lazy or not history.chunks else history.compute()
+    stored = history.data_vars.variables
+    if _is_in_order(history) and all(
+        one.chunks or valid_values.passes_at_a_glance(str(key), one) for key, one in stored.items()
+    ):
+        return history.assign_attrs(source=name)
+    variables = {key: history[key] for key in DESCRIPTIONS if key in history}
+    checked = xr.Dataset(conform(variables, "survival", [], f"{name}, "), attrs=history.attrs)
+    return checked.transpose(..., "age").assign_attrs(source=name)

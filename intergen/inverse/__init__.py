@@ -1,0 +1,1 @@
+"""From a census back to fertility, survival or missing ages; and sensitivities."""

@@ -1,0 +1,241 @@
+"""Each kind of table as the labelled array that the model takes."""
+
+from pathlib import Path
+from typing import Literal, TypeVar
+
+import numpy as np
+import xarray as xr
+
+from intergen.core.assumptions import assumptions_of
+from intergen.core.wording import describe_labels
+from intergen.demography.age_groups import closed_widths
+from intergen.demography.conditional_rates import PARITY
+from intergen.demography.lexis import TRIANGLES
+from intergen.demography.migration_series import IN_PEOPLE
+from intergen.demography.ranks import counted, is_open
+from intergen.demography.time_series import AGE_REACHED
+from intergen.errors import InputError
+from intergen.io.choices import Choices
+from intergen.io.tables import labels, numbers
+from intergen.io.tables.arrays import Layout
+from intergen.io.tables.kinds import COUNTS, KINDS, describe
+from intergen.io.tables.reading import Reading, read_table
+from intergen.io.tables.search import NoHeader
+from intergen.io.tables.selection import keys_of
+from intergen.io.tables.sources import Source, body_of
+from intergen.io.words import quote
+
+Territory = Literal["after", "before"]
+Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
+
+# Where the UN's R packages keep the total fertility that goes with percentASFR.
+_TOTALS_BESIDE = ("tfr", "tfrprojMed")
+
+
+def fertility(source: Source, choices: Choices, any_scale: bool = False) -> xr.DataArray:
+    """With `any_scale` only the shape by age matters, so the unit need not be known."""
+    reading = read_table(source, KINDS["calendar" if any_scale else "fertility"], choices)
+    rates = _on_lexis_diagram(reading).rename("fertility")
+    if rates.attrs["measure"] == describe("conditional"):
+        return rates.assign_coords(denominator=PARITY)
+    if rates.attrs["measure"] == describe("calendar"):
+        widths = xr.DataArray(closed_widths(rates, reading.table.name), dims="age")
+        rates = rates.copy(data=(rates / 100 / widths).values)
+        return rates if any_scale else _times_total_fertility(rates, source, choices)
+    return rates
+
+
+def calendar(source: Source, choices: Choices) -> xr.DataArray:
+    """Each age's share of total fertility, per year of age."""
+    rates = fertility(source, choices, any_scale=True)
+    if "denominator" in rates.coords:
+        raise InputError(
+            f"{rates.attrs['source']}: its rates are conditional. Read it as fertility."
+        )
+    widths = xr.DataArray(closed_widths(rates, rates.attrs["source"]), dims="age")
+    total = (rates * widths).sum({"age", "rank"} & {*rates.dims})
+    total = total.mean("triangle") if "triangle" in total.dims else total
+    shares = rates.copy(data=(rates / total.where(total > 0)).values).rename("calendar")
+    return shares.assign_attrs(measure="shares of total fertility, per year of age", file_unit="")
+
+
+def events(source: Source, choices: Choices, kind: str = "events") -> xr.DataArray:
+    """Also births, exposures and sex ratios, by their `kind`."""
+    reading = read_table(source, KINDS[kind], choices)
+    if len(found := reading.table["measure"].texts) > 1:
+        raise InputError(
+            f"{reading.table.name}: it has both {found[0]} and {found[1]}. Choose with `measure=`."
+        )
+    return _on_lexis_diagram(reading).rename(kind.replace("-", "_"))
+
+
+def migration(source: Source, choices: Choices) -> xr.DataArray:
+    reading = read_table(source, KINDS["migration"], choices)
+    moves = _on_lexis_diagram(reading).rename("migration")
+    in_people = reading.table["measure"].texts == ["migrants"]
+    return moves.assign_coords(unit=IN_PEOPLE) if in_people else moves
+
+
+def mortality(source: Source, choices: Choices) -> xr.Dataset:
+    reading = read_table(source, KINDS["mortality"], choices)
+    table = reading.table
+    if table["measure"].texts == ["ax"]:
+        raise InputError(f"{table.name}: it holds ax alone. Add one of mx, qx, lx and Lx.")
+    columns = _layout(reading, "period").by_measure()
+    columns = columns[[key for key in KINDS["mortality"].measures if key in columns]]
+    if reading.is_sex_in_title and "sex" in columns.dims:
+        columns = columns.squeeze("sex")
+    return _described(columns, reading)
+
+
+def population(source: Source, choices: Choices, territory: Territory = "after") -> xr.DataArray:
+    reading = read_table(source, KINDS["population"], choices)
+    table = reading.table
+    if reading.is_by_age_reached:
+        raise InputError(
+            f"{table.name}: it is by the age reached in the year, but a population needs ages in "
+            "completed years. On 1 January those are one less: relabel the ages."
+        )
+    kept, changes = None, []
+    if "year" in table:
+        years = table.parse("year", labels.period)
+        before, after = ({year.first for year in years if year.sign == sign} for sign in "-+")
+        changes = sorted(before & after)
+        other = "-" if territory == "after" else "+"
+        wanted = [year.sign != other or year.first not in changes for year in years]
+        kept = np.array(wanted)[table["year"].codes]
+    people = _described(_layout(reading, "year").array(kept).rename("population"), reading)
+    return people.assign_attrs({"territorial_changes": [*map(int, changes)]} if changes else {})
+
+
+def counts(source: Source, choices: Choices) -> xr.Dataset:
+    remedy = (
+        f"Give {KINDS['counts'].columns} or, for a table of people, name the columns of their "
+        "ages with `u=` and `v=`."
+    )
+    try:
+        body = body_of(source, choices)
+    except NoHeader:
+        raise InputError(f"{source}: it has no header of counts. {remedy}") from None
+    measures = [(heading.labels or {}).get("measure", "") for heading in body.header.headings]
+    if "population" not in measures or not any(key.endswith("_events") for key in measures):
+        raise InputError(f"{body.name}: its columns are not counts. {remedy}")
+    reading = read_table(body, KINDS["counts"], choices)
+    table = reading.table
+    layout = Layout(table)
+    for role, dimension in (("year", "period"), ("cohort",) * 2, ("age_at_event",) * 2):
+        if role in table:
+            layout.add_dates(role, dimension)
+    if "sex" in table:
+        layout.add_sexes()
+    layout.add_ages(clock := "age" if "age" in table else "duration")
+    phenomena = [key.removesuffix("_events") for key in measures if key.endswith("_events")]
+    phenomena = sorted(phenomena) if {*phenomena} <= {*"uvw"} else phenomena
+    ranked = [name for name in phenomena if name in keys_of(table)]
+    for name in ranked:
+        layout.add_ranks(name)
+    found = layout.by_measure()
+    events = [f"{name}_events" for name in phenomena]
+    found = found[list(dict.fromkeys(["population", *events, *found]))]
+    for name in ranked:
+        every = counted(name, 0, int(found[name].max()), is_open(found, name))
+        found = found.reindex({name: np.asarray(every)}).assign_coords({name: every})
+    return _described(found.transpose(..., clock, *ranked), reading)
+
+
+def _layout(reading: Reading, time: str) -> Layout:
+    table = reading.table
+    layout = Layout(table)
+    if "year" in table or "cohort" in table:
+        layout.add_dates(*(("year", time) if "year" in table else ("cohort", "cohort")))
+    if "age" in table:
+        layout.add_ages("age")
+    if "sex" in table:
+        layout.add_sexes()
+    for role in ("parity", "rank"):
+        if role in table:
+            layout.add_ranks(role)
+    return layout
+
+
+def _described(values: Labelled, reading: Reading) -> Labelled:
+    table = reading.table
+    attrs = reading.attrs | {"measure": ", ".join(map(describe, table["measure"].texts))}
+    attrs |= {"assumptions": "\n".join(table.notes)} if table.notes else {}
+    if reading.is_by_age_reached and "age" in table:
+        values = values.assign_coords(lexis=AGE_REACHED)
+    return values.assign_attrs(attrs)
+
+
+def _on_lexis_diagram(reading: Reading) -> xr.DataArray:
+    table, layout = reading.table, _layout(reading, "period")
+    is_split = all(role in table for role in ("year", "cohort", "age"))
+    by_triangle = is_split and not reading.is_by_age_reached
+    return _described(_triangles(layout) if by_triangle else layout.array(), reading)
+
+
+def _triangles(layout: Layout) -> xr.DataArray:
+    """HFD's open ages have no cohort: they are whole squares, shared between both triangles."""
+    table = layout.table
+    square = table["cohort"].test(numbers.is_missing)
+    cohorts = table.parse(
+        "cohort",
+        lambda text: labels.Interval(0) if numbers.is_missing(text) else labels.period(text),
+    )
+    born = np.array([cohort.first for cohort in cohorts])[table["cohort"].codes]
+    lag = layout.keys["period"] - layout.keys["age"] - born
+    width = min(np.diff(np.unique(layout.keys["age"])), default=1)
+    for row in np.flatnonzero(~square & (lag != 0) & (lag != width))[:1]:
+        raise table.error(
+            row,
+            f"the cohort {quote(table['cohort'].text(row))} is not of that age in that year. "
+            "Correct it, or leave the column cohort out.",
+        )
+    if np.unique(lag[~square]).size < 2:
+        raise InputError(
+            f"{table.name}: with year, age and cohort it should have two Lexis triangles for each "
+            "year and age, but it has one. Leave the column cohort out, and name the ages "
+            "age_reached if they are those reached in the year."
+        )
+    are_counts = table["measure"].texts[0] in COUNTS
+    values = np.where(square & are_counts, table.values / 2, table.values)
+    halves = [layout.array(square | (lag == behind), values) for behind in (0, width)]
+    triangles = xr.concat(halves, "triangle", join="outer", coords="minimal", compat="no_conflicts")
+    return triangles.assign_coords(triangle=TRIANGLES)
+
+
+def _times_total_fertility(shares: xr.DataArray, source: Source, choices: Choices) -> xr.DataArray:
+    name, given = shares.attrs["source"], choices.total_fertility
+    paths = [Path(path) for path in ([given] if isinstance(given, str | Path) else given)]
+    if not paths and (own := Path(source) if isinstance(source, str | Path) else source.path):
+        beside = (own.with_name(stem + "".join(own.suffixes)) for stem in _TOTALS_BESIDE)
+        paths = [path for path in beside if path.is_file()]
+    if not paths or "period" not in shares.dims:
+        raise InputError(
+            f"{name}: these are per cent of total fertility, not rates. Give that total by year "
+            "with `total_fertility=`, or use this file as a calendar."
+        )
+    region = choices.region or shares.attrs.get("region")
+    parts = []
+    for path in paths:
+        part = events(path, Choices(region, decimal=choices.decimal), "total-fertility")
+        if part.dims != ("period",) or (part > 20).any():
+            raise InputError(
+                f"{path}: this is not total fertility. Give births per woman, by year."
+            )
+        parts.append(part.reset_coords(drop=True))
+    total = xr.concat(parts, "period").drop_duplicates("period")
+    known = shares["period"].isin(total["period"].values)
+    if not known.any():
+        raise InputError(
+            f"{name}: it has the periods {describe_labels(shares['period'])}, but total fertility "
+            f"has {describe_labels(total['period'])}. Give `total_fertility=` for the same ones."
+        )
+    shares = shares.isel(period=known)
+    files = " and ".join(map(str, paths))
+    note = f"{name}: its shares are multiplied by the total fertility of {files}."
+    return shares.copy(data=(shares * total.reindex_like(shares)).values).assign_attrs(
+        measure=describe("fertility"),
+        file_unit="per cent of total fertility",
+        assumptions="\n".join([*assumptions_of(shares), note]),
+    )

@@ -1,0 +1,89 @@
+"""The dates of a projection, and the population that it starts from."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from intergen.core.arithmetic import groups_in_use
+from intergen.core.grid import TIME_DIMENSIONS, on_grid, whole_steps
+from intergen.core.validators import source_name
+from intergen.core.wording import describe_span, number
+from intergen.demography.census import Census, at_date, in_model_groups
+from intergen.demography.sexes import SEXES, of_sex
+from intergen.errors import InputError
+from intergen.matrices.window import Window, open_window, require_room_for_squares
+
+MOST_STEPS = 100_000
+
+
+def date_of(population: xr.DataArray, year: float | None) -> float:
+    """The date asked for, or else the population's last."""
+    if year is not None:
+        return year
+    if "year" not in getattr(population, "coords", ()):
+        raise InputError(f"{source_name(population, 'population')}: it has no date. Pass `year=`.")
+    return float(population["year"].max())
+
+
+def window_between(
+    history: xr.Dataset, first: float, last: float, *, backfill: bool, hold: bool = False
+) -> Window:
+    """The periods from `first` to `last`, which the History must cover unless rates may be held."""
+    window = open_window(history, None)
+    step, name = window.step, window.name
+    if not (0 < (last - first) / step < MOST_STEPS and on_grid(last - first, step)):
+        raise InputError(
+            f"{number(first)} to {number(last)} is not a number of steps of {number(step)} years. "
+            "Correct `to=`, which is after the population's date in a projection and before it "
+            "in a back-projection."
+        )
+    for time in TIME_DIMENSIONS:
+        if time not in window.history.dims:
+            continue
+        labels = window.history[time].values
+        start, end = labels[0], labels[-1] + step
+        if time == "cohort":  # Only those of childbearing age matter.
+            fertile = np.append(groups_in_use(window.history["calendar"].values), [])
+            start, end = (
+                start + step * max(fertile, default=0),
+                end + step * min(fertile, default=0),
+            )
+        if not on_grid(first - start, step):
+            before = start + step * whole_steps(first - start, step)
+            raise InputError(
+                f"{name}: its periods of {number(step)} years start in {number(before)} and "
+                f"{number(before + step)}, not in {number(first)}. Start from such a date."
+            )
+        for early, late, allowed, option in (
+            (first, start, backfill, "`backfill=True` to hold the first"),
+            (end, last, hold, "`hold=True` to keep the last"),
+        ):
+            if late - early < step / 2:
+                continue
+            span = describe_span(max(early, first), min(late, last))
+            if not allowed:
+                raise InputError(
+                    f"{name}: it has no rates for {span}. Add them, or pass {option} ones."
+                )
+            window.assumptions.append(f"The nearest rates are held for {span}.")
+    window = replace(window, year=last, depth=whole_steps(last - first, step))
+    require_room_for_squares(window, 1)
+    return window
+
+
+def starting_people(window: Window, population: xr.DataArray, year: float) -> tuple[Window, Census]:
+    """Women, and men too if both the population and the rates have them, along `sex`."""
+    name = source_name(population, "population")
+    people = at_date(population, year, name)
+    counted = "sex" in people.dims and set(SEXES) <= set(people["sex"].values)
+    if counted and "male_survival" in window.history:
+        people = people.sel(sex=SEXES)
+    else:
+        if counted or "male_survival" in window.history:
+            lacking = "male mortality is not given" if counted else f"{name} has none"
+            window.assumptions.append(f"Men are left out, since {lacking}.")
+        people = of_sex(people, "female", name, window.assumptions).expand_dims(sex=SEXES[:1])
+    window = window.with_batch_of(people, "sex", "age")
+    like = window.labelled(np.zeros(window.ages.size), "age")
+    return window, in_model_groups(people, like, name, last_is_open=True)
