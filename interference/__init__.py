@@ -1,33 +1,6 @@
 """Rates and quotients freed of the phenomena that disturb them, after Courgeau (1977)."""
 
-from interference import lexis
-from interference.closed_forms import competing_quotients, four_state_counts
-from interference.effects import dependence
-from interference.errors import EstimateWarning, InputError
-from interference.estimation import estimate
-from interference.expectation import expected_counts, occupancy
-from interference.multistate import marital_transitions, multistate_table, transition_rates
-from interference.relations import interference_table, relations_between
-from interference.tables import delete_cause, pure_table
-from interference.tabulation import aalen_johansen, tabulate
+import lazy_loader
 
-__all__ = [
-    "EstimateWarning",
-    "InputError",
-    "aalen_johansen",
-    "competing_quotients",
-    "delete_cause",
-    "dependence",
-    "estimate",
-    "expected_counts",
-    "four_state_counts",
-    "interference_table",
-    "lexis",
-    "marital_transitions",
-    "multistate_table",
-    "occupancy",
-    "pure_table",
-    "relations_between",
-    "tabulate",
-    "transition_rates",
-]
+# Each name of `__init__.pyi` is imported on first use, so that the error class costs nothing.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

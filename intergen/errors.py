@@ -4,9 +4,8 @@ Messages write an option as in Python, in backticks: `backfill=True`, `step=5`, 
 The command line shows the same message with its own flags in their place.
 """
 
-
-class InputError(ValueError):
-    """The input cannot be used. The message names the place and the remedy."""
+# Both packages raise the one class, so that either name catches the errors of both.
+from interference.errors import InputError as InputError
 
 
 class ModelWarning(UserWarning):
