@@ -1,1 +1,1 @@
-"""What knows no demography: labels and grids, validators, assumptions, memory and threads."""
+"""What knows no demography: labels and grids, validators, memory and threads."""

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar, copy_context
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
@@ -44,7 +44,9 @@ def in_blocks(
     blocks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
     results: list[Result] = []
     with _mapper(1 if _alone.get() else min(cores(), len(blocks))) as mapped:
-        outcomes: Iterator[Result] = mapped(work, blocks)
+        # Each thread works in a copy of this context, so that no assumption is lost.
+        contexts = [copy_context() for _ in blocks]
+        outcomes: Iterator[Result] = mapped(Context.run, contexts, [work] * len(blocks), blocks)
         for block in blocks:
             results.append(next(outcomes))
             if progress:

@@ -18,16 +18,12 @@ from intergen.errors import InputError
 def age_widths(table: xr.DataArray | xr.Dataset, name: str) -> Floats:
     """The width of each group. The last is `inf` if it is open, and NaN if that is not known.
 
-    A reader gives the widths that the labels state (`15-19`, `110+`) in the coordinate
-    `age_width`. The others are the distance to the next label.
+    The groups must follow one another, with no gap and no overlap.
     """
-    ages = table["age"].values.astype(float)
+    ages, widths = table["age"].values.astype(float), labelled_widths(table)
     spacing = np.diff(ages)
-    stated = table["age_width"].values if "age_width" in table.coords else ages * np.nan
-    unstated = np.isnan(stated[:-1])
-    expected = np.where(unstated, _usual_spacing(ages), stated[:-1])
-    for position in np.flatnonzero(np.abs(spacing - expected) > TOLERANCE * spacing)[:1]:
-        end, following = ages[position] + expected[position], ages[position + 1]
+    for position in np.flatnonzero(np.abs(spacing - widths[:-1]) > TOLERANCE * spacing)[:1]:
+        end, following = ages[position] + widths[position], ages[position + 1]
         if end > following:
             raise InputError(
                 f"{name}: the age group that starts at {number(ages[position])} overlaps the one "
@@ -37,7 +33,36 @@ def age_widths(table: xr.DataArray | xr.Dataset, name: str) -> Floats:
             f"{name}: there is nothing for age {describe_span(end, following)}. Add it, or write "
             "groups of unequal width with both bounds, as in 15-17."
         )
-    return np.append(spacing, stated[-1])
+    return np.append(spacing, widths[-1])
+
+
+def labelled_widths(table: xr.DataArray | xr.Dataset, dimension: str = "age") -> Floats:
+    """How wide each label says that its group is, whether or not the next one starts there.
+
+    A reader gives the widths that the labels state (`15-19`, `110+`) in a coordinate such as
+    `age_width`. Bare labels are as wide as the closest two are apart, so that a lost row is not
+    taken for a wider group; but ages may go from single years to fives, as in 0, 1, 5, 10.
+    """
+    starts = table[dimension].values.astype(float)
+    spacing = np.diff(starts)
+    usual = np.full_like(spacing, spacing.min(initial=np.inf))
+    if dimension == "age" and on_grid(starts, 1) and np.any(usual == 1):
+        only_fives_follow = np.logical_and.accumulate(starts[:0:-1] % 5 == 0)[::-1]
+        is_wide = ((starts[:-1] % 5 == 0) & (spacing >= 5)) | ((starts[:-1] == 1) & (spacing == 4))
+        is_abridged = np.maximum.accumulate(is_wide & only_fives_follow)
+        usual = np.where(is_abridged, 5 - starts[:-1] % 5, usual)
+    stated = table.coords.get(f"{dimension}_width", np.nan)
+    return np.where(np.isnan(stated), np.append(usual, np.nan), stated)
+
+
+def uncovered_spans(
+    table: xr.DataArray | xr.Dataset, dimension: str = "age"
+) -> list[tuple[float, float]]:
+    """From where a group ends to where the next one starts, wherever those differ."""
+    starts, widths = table[dimension].values, labelled_widths(table, dimension)[:-1]
+    ends = starts[:-1] + widths
+    gaps = starts[1:] - ends > TOLERANCE * widths
+    return list(zip(ends[gaps].tolist(), starts[1:][gaps].tolist(), strict=True))
 
 
 def closed_widths(table: xr.DataArray | xr.Dataset, name: str) -> Floats:
@@ -69,21 +94,6 @@ def join_groups(values: xr.DataArray, bounds: Floats, step: float) -> xr.DataArr
     model_ages = regular_labels(0, step, round(bounds[-1] / step))
     joined = xr.DataArray(sums, dims=values.dims, coords=values.drop_vars("age").coords)
     return joined.assign_coords(age=model_ages[positions(bounds[:-1], step)])
-
-
-def _usual_spacing(ages: Floats) -> Floats:
-    """What bare labels must be spaced by, so that a lost row is not taken for a wider group.
-
-    They are evenly spaced, or single years and then five-year groups, as in 0, 1, 5, 10.
-    """
-    spacing = np.diff(ages)
-    if spacing.size == 0:
-        return spacing
-    narrowest = np.full_like(spacing, spacing.min())
-    if not on_grid(ages, 1) or spacing.min() != 1:
-        return narrowest
-    abridged = ((ages[:-1] % 5 == 0) & (spacing >= 5)) | ((ages[:-1] == 1) & (spacing == 4))
-    return np.where(np.maximum.accumulate(abridged), 5 - ages[:-1] % 5, narrowest)
 
 
 def age_step(ages: Labels, name: str) -> float:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from intergen.core import validators
@@ -18,7 +17,9 @@ from intergen.demography.age_groups import (
     closed_widths,
     groups_fit,
     join_groups,
+    labelled_widths,
     require_ages_from_birth,
+    uncovered_spans,
 )
 from intergen.errors import InputError
 
@@ -88,7 +89,7 @@ def in_model_groups(
     return Census(name, groups, open_from, rest.where(is_open or open_from == model_ages.size))
 
 
-def spread_by(census: Census, survivors: xr.DataArray, assumptions: list[str]) -> xr.DataArray:
+def spread_by(census: Census, survivors: xr.DataArray) -> xr.DataArray:
     """People in every group, with an open one that starts early shared out by `survivors`."""
     census.require_complete()
     ages = survivors["age"].values
@@ -101,7 +102,6 @@ def spread_by(census: Census, survivors: xr.DataArray, assumptions: list[str]) -
             f"older ages, mark the last group as open with a +, or pass `oldest_age={first}`."
         )
     assume_aloud(
-        assumptions,
         f"{census.name}: the open group {first}+ is spread up to age {oldest} in proportion to "
         "each cohort's survival.",
     )
@@ -116,14 +116,14 @@ def with_absent_ages(population: xr.DataArray, name: str) -> xr.DataArray:
     ages = population["age"].values
     if ages.size < 2:
         return population
-    spacing = np.append(np.diff(ages), np.nan)
-    usual = pd.Series(spacing).mode()[0]
-    stated = population["age_width"].values if "age_width" in population.coords else np.nan * ages
-    widths = np.where(np.isnan(stated), np.minimum(spacing, usual), stated)
+    widths = labelled_widths(population)
     groups = dict(zip(ages, widths, strict=True))
-    for end, following in zip([0, *(ages + widths)[:-1]], ages, strict=True):
-        for age in np.arange(end, following - TOLERANCE * usual, usual):
-            groups[age] = min(usual, following - age)
+    for first, end in [(0, ages[0]), *uncovered_spans(population)]:
+        # The groups put in are like the one that follows them, or else like the one before.
+        width = widths[min(np.searchsorted(ages, end), ages.size - 2)]
+        cuts = np.arange(whole_steps(first, width), end / width - TOLERANCE) * width
+        bounds = np.append(np.maximum(cuts, first), end)
+        groups |= zip(bounds[:-1], np.diff(bounds), strict=True)
     every = np.array(sorted(groups)).astype(ages.dtype)
     filled = population.drop_vars("age_width", errors="ignore").reindex(age=every)
     return filled.assign_coords(age_width=("age", [groups[age] for age in sorted(groups)]))

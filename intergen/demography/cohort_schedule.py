@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import groups_in_use
-from intergen.core.assumptions import assume_aloud
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import (
     TIME_DIMENSIONS,
     TOLERANCE,
@@ -23,6 +23,7 @@ from intergen.demography.age_groups import closed_widths
 from intergen.demography.conditional_rates import FOLLOWED_AGES, is_conditional, to_unconditional
 from intergen.demography.fertility_series import checked_fertility
 from intergen.demography.lexis import TRIANGLES
+from intergen.demography.shear import shear
 from intergen.demography.time_series import by_age_reached, by_period, period_series
 from intergen.errors import InputError
 
@@ -38,7 +39,6 @@ class Schedule:
     step: float
     exact_ages: Floats  # The mean age at the births of each group.
     consistent: bool  # No parity is negative.
-    assumptions: list[str]
 
     @property
     def births(self) -> Floats:
@@ -50,28 +50,27 @@ def cohort_schedule(
 ) -> Schedule:
     """The rates of a real `cohort`, or of the synthetic one of a `period`, before `oldest_age`."""
     name = source_name(fertility, "fertility")
-    assumptions: list[str] = []
     fertility = ranks.with_ranks_in_order(by_period(fertility, name), name)
     ranks.require_ranks(fertility, name)
-    rates, widths = _select(fertility, cohort, period, oldest_age, name, assumptions)
+    rates, widths = _select(fertility, cohort, period, oldest_age, name)
     time = time_of(rates)
     label = f"the {time} {number(rates[time])}" if time else "the cohort"
-    rates, widths = _known_ages(rates, widths, f"{name}: {label}", assumptions)
+    rates, widths = _known_ages(rates, widths, f"{name}: {label}")
     cumulated = (rates.values * widths).cumsum(axis=-1)
-    faults = ranks.report_negative_parity(
+    is_negative = ranks.report_negative_parity(
         ranks.parity_shares(cumulated.mT, ranks.is_open(rates))[..., None, :, :],
         rates["age"].values,
         name,
         lambda _: label,
         "The interval models let such births wait for the first age at which they are possible.",
     )
-    rates, step = _single_years(rates, widths, name, assumptions)
+    rates, step = _single_years(rates, widths, name)
     fertile = groups_in_use(rates.values)
     if fertile.size == 0:
         raise InputError(f"{name}: {label} has no births. Check the rates, or choose another.")
     rates = rates.isel(age=slice(fertile[0], fertile[-1] + 1))
     exact_ages = rates["age"].values + step / 2 - _lead(fertility, name)
-    return Schedule(name, label, rates, step, exact_ages, not faults, assumptions + faults)
+    return Schedule(name, label, rates, step, exact_ages, not is_negative)
 
 
 def time_of(result: xr.DataArray | xr.Dataset) -> str | None:
@@ -85,7 +84,6 @@ def _select(
     period: float | None,
     oldest_age: float | None,
     name: str,
-    assumptions: list[str],
 ) -> tuple[xr.DataArray, Floats]:
     """One cohort's unconditional rates by (..., rank, age), and the widths of its age groups."""
     if cohort is not None and period is not None:
@@ -97,9 +95,9 @@ def _select(
         fertility = _one(fertility, "period", period, name)
     if is_conditional(fertility):
         fertility = to_unconditional(fertility)
-    rates, widths = checked_fertility(fertility, name, np.inf, assumptions)
+    rates, widths = checked_fertility(fertility, name, np.inf)
     if "period" in rates.dims:
-        rates = _by_cohort(rates, widths, name, assumptions)
+        rates = _by_cohort(rates, widths, name)
     elif "triangle" in rates.dims:
         rates = rates.mean("triangle", skipna=False)
     if oldest_age is not None:
@@ -108,7 +106,7 @@ def _select(
             raise InputError(f"{name}: no age group ends by `oldest_age={oldest_age:g}`. Raise it.")
         rates, widths = rates.isel(age=kept), widths[kept]
     if cohort is None and "cohort" in rates.dims:
-        cohort = _latest_complete(rates, name, assumptions)
+        cohort = _latest_complete(rates, name)
     if cohort is not None:
         rates = _one(rates, "cohort", cohort, name)
     rates = rates.drop_vars(set(rates.coords) - {*rates.dims, *TIME_DIMENSIONS})
@@ -120,7 +118,7 @@ def _lead(fertility: xr.DataArray, name: str) -> float:
     if not by_age_reached(fertility):
         return 0.0
     widths = closed_widths(fertility, name)
-    return (period_series(fertility, widths, name, None, []).period_width or widths.min()) / 2
+    return (period_series(fertility, widths, name, None).period_width or widths.min()) / 2
 
 
 def _one(rates: xr.DataArray, time: str, label: float, name: str) -> xr.DataArray:
@@ -135,11 +133,9 @@ def _one(rates: xr.DataArray, time: str, label: float, name: str) -> xr.DataArra
     return rates.sel({time: label}, method="nearest")
 
 
-def _by_cohort(
-    rates: xr.DataArray, widths: Floats, name: str, assumptions: list[str]
-) -> xr.DataArray:
+def _by_cohort(rates: xr.DataArray, widths: Floats, name: str) -> xr.DataArray:
     """A cohort lives each age in a lower triangle, then in the next period's upper one."""
-    series = period_series(rates, widths, name, None, assumptions)
+    series = period_series(rates, widths, name, None)
     values, ages = series.values, rates["age"].values
     fine = common_divisor([*widths, ages[0], series.period_width])
     halves = [(values, 0), (values, 0 if series.by_age_reached else 1)]
@@ -147,15 +143,14 @@ def _by_cohort(
         halves = [(values.sel(triangle=t, drop=True), lag) for lag, t in enumerate(TRIANGLES)]
     first = series.first - ages[-1]
     cohorts = regular_labels(first, fine, whole_steps(series.end - ages[0] - first, fine))
-    # Each fine age of each cohort, as a period and a group of the table.
+    # The group of the table that each fine age lies in.
     group = np.repeat(np.arange(ages.size), positions(widths, fine))
-    starts = cohorts[:, None] + ages[0] + fine * np.arange(group.size) - series.first
-    total = np.zeros(starts.shape)
+    lags = whole_steps(ages[-1] - ages[0], fine) - np.arange(group.size)
+    total = np.zeros((cohorts.size, group.size))
     for half, lag in halves:
-        row = np.floor((starts + lag * fine) / series.period_width + TOLERANCE).astype(int)
-        inside = (row >= 0) & (row < half.sizes["period"])
-        table = half.transpose(..., "period", "age").values
-        total = total + np.where(inside, table[..., row * inside, group], np.nan)
+        table = half.transpose(..., "period", "age").values[..., group]
+        table = np.repeat(table, whole_steps(series.period_width, fine), axis=-2)
+        total = total + shear(table, cohorts.size, np.nan, lags - lag)
     means = np.add.reduceat(total, np.searchsorted(group, range(ages.size)), axis=-1)
     template = halves[0][0].isel(period=0, drop=True).transpose(..., "age")
     return xr.DataArray(
@@ -165,7 +160,7 @@ def _by_cohort(
     )
 
 
-def _latest_complete(rates: xr.DataArray, name: str, assumptions: list[str]) -> float:
+def _latest_complete(rates: xr.DataArray, name: str) -> float:
     if rates.sizes["cohort"] == 1:
         return float(rates["cohort"].item())
     ages = rates["age"].values
@@ -173,9 +168,7 @@ def _latest_complete(rates: xr.DataArray, name: str, assumptions: list[str]) -> 
         needed = rates.isel(age=(ages >= FOLLOWED_AGES[0]) & (ages < end))
         found = rates["cohort"].values[needed.notnull().all(set(rates.dims) - {"cohort"}).values]
         if found.size:
-            assumptions.append(
-                f"The cohort is {number(found[-1])}, the latest followed to the end."
-            )
+            assume(f"The cohort is {number(found[-1])}, the latest followed to the end.")
             return float(found[-1])
     raise InputError(
         f"{name}: it follows no cohort from age {FOLLOWED_AGES[0]} to {end}. Choose one with "
@@ -183,9 +176,7 @@ def _latest_complete(rates: xr.DataArray, name: str, assumptions: list[str]) -> 
     )
 
 
-def _known_ages(
-    rates: xr.DataArray, widths: Floats, place: str, assumptions: list[str]
-) -> tuple[xr.DataArray, Floats]:
+def _known_ages(rates: xr.DataArray, widths: Floats, place: str) -> tuple[xr.DataArray, Floats]:
     """Leave out the missing ages before 15, and those that the cohort has not reached."""
     ages = rates["age"].values
     known = rates.notnull().all(set(rates.dims) - {"age"}).values
@@ -201,20 +192,18 @@ def _known_ages(
         )
     if not started[0]:
         span = describe_span(ages[0], ages[known][0])
-        assumptions.append(f"{place} is taken to have no births at the ages {span}.")
+        assume(f"{place} is taken to have no births at the ages {span}.")
     if not goes_on[-1]:
         end = (ages + widths)[known][-1]
         note = f"{place} is followed up to age {number(end)} only."
         if end < COMPLETE_AT:
-            assume_aloud(assumptions, f"{note} Its longest intervals are missing.")
+            assume_aloud(f"{note} Its longest intervals are missing.")
         elif rates.isel(age=np.flatnonzero(known)[-1]).any():
-            assumptions.append(note)
+            assume(note)
     return rates.isel(age=known), widths[known]
 
 
-def _single_years(
-    rates: xr.DataArray, widths: Floats, name: str, assumptions: list[str]
-) -> tuple[xr.DataArray, float]:
+def _single_years(rates: xr.DataArray, widths: Floats, name: str) -> tuple[xr.DataArray, float]:
     """Split wide groups along a monotone curve through the cumulated rates, and give the step."""
     step = common_divisor([*widths, 1]) if widths.max() > 1 else common_divisor(widths)
     if np.allclose(widths, step):
@@ -222,7 +211,6 @@ def _single_years(
     from scipy.interpolate import PchipInterpolator  # Slow to import, and seldom needed.
 
     assume_aloud(
-        assumptions,
         f"{name}: its age groups are split along a smooth curve that keeps the births of each. "
         "Intervals are less sure than from single years.",
     )

@@ -12,11 +12,13 @@ import numpy as np
 import xarray as xr
 
 from intergen.core import validators
-from intergen.core.assumptions import assume_aloud, record
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import Floats, Integers, positions, regular_labels, time_dimension
+from intergen.core.results import Meaning, returns
 from intergen.core.wording import describe_labels
 from intergen.demography import ranks
 from intergen.demography.age_groups import closed_widths
+from intergen.demography.shear import periods_to_cohorts
 from intergen.demography.time_series import by_period, period_series
 from intergen.errors import InputError
 
@@ -32,6 +34,14 @@ def is_conditional(rates: xr.DataArray) -> bool:
     return "denominator" in rates.coords and rates["denominator"].item() == PARITY
 
 
+def fertility_meaning(rates: xr.DataArray) -> dict[str, Meaning]:
+    if "age" not in rates.dims:
+        return {str(rates.name): Meaning("children per woman", "1")}
+    whose = "woman of the parity before" if is_conditional(rates) else "woman"
+    return {str(rates.name): Meaning(f"births per {whose} and year", "year-1")}
+
+
+@returns(fertility_meaning)
 def to_unconditional(
     rates: xr.DataArray, along: Along = "cohort", *, backfill: bool = False
 ) -> xr.DataArray:
@@ -63,16 +73,15 @@ def to_unconditional(
             women[..., rank] += arrivals - leave * births[..., age, rank]
             arrivals = births[..., age, rank]
         _require_women_left(table, women, age)
-    assumptions = table.assumptions
     if filled:
         assume_aloud(
-            assumptions,
             f"{table.name}: missing conditional rates count as 0 under age {FOLLOWED_AGES[0]}, "
             f"from age {FOLLOWED_AGES[1]}, and where under {FEW_WOMEN:.1%} of women are at risk.",
         )
     return table.labelled(births).drop_vars("denominator", errors="ignore")
 
 
+@returns(fertility_meaning)
 def to_conditional(
     rates: xr.DataArray, along: Along = "cohort", *, backfill: bool = False
 ) -> xr.DataArray:
@@ -90,7 +99,7 @@ def to_conditional(
     women, at_end = table.childless(), np.empty_like(births)
     for age in range(table.ages.size):
         women = at_end[..., age, :] = table.at_start(women, age) + flows[..., age, :]
-    table.assumptions.extend(table.report(at_end))
+    table.report(at_end)
     at_risk = at_end - flows / 2
     conditional = births / np.where(at_risk > 0, at_risk, np.nan)
     return table.labelled(conditional).assign_coords(denominator=PARITY)
@@ -106,7 +115,6 @@ class _Table:
     rows: Integers  # Of each given period or cohort, once the gaps have their own rows.
     diagonal: bool
     backfill: bool
-    assumptions: list[str]
 
     @classmethod
     def of(cls, rates: xr.DataArray, along: Along, backfill: bool) -> "_Table":
@@ -122,22 +130,22 @@ class _Table:
             )
         time, widths = time_dimension(rates), closed_widths(rates, name)
         rates = rates.transpose(..., *([time] if time else []), "age", "rank")
-        rows, assumptions = np.arange(rates.sizes[time] if time else 1), []
+        rows = np.arange(rates.sizes[time] if time else 1)
         diagonal = time == "period" and along == "cohort"
         if diagonal:
             periods = rates["period"].values
-            if not np.allclose(widths, period_series(rates, widths, name, None, []).period_width):
+            if not np.allclose(widths, period_series(rates, widths, name, None).period_width):
                 raise InputError(
                     f"{name}: its periods and its age groups differ in width, so cohorts cannot be "
                     'followed. Convert it in Python, with along="period".'
                 )
             rows = positions(periods - periods[0], widths[0])
             if backfill:
-                assumptions.append(
+                assume(
                     f"{name}: the parities of {describe_labels(periods[:1])} are those that its "
                     "own rates would give."
                 )
-        return cls(name, rates, widths, rows, diagonal, backfill, assumptions)
+        return cls(name, rates, widths, rows, diagonal, backfill)
 
     @property
     def ages(self) -> Floats:
@@ -168,17 +176,15 @@ class _Table:
         first = women[..., :1, :] * (1 if self.backfill else np.nan)
         return np.concatenate([first, women[..., :-1, :]], axis=-2)
 
-    def report(self, women: Floats) -> list[str]:
+    def report(self, women: Floats) -> None:
         """Warn of negative shares among `women`, by (..., time, age, parity)."""
         time, rows, groups = time_dimension(self.rates), *women.shape[-3:-1]
         labels = self.rates[time].values if time else np.zeros(1)
         if self.diagonal:
-            by_cohort = np.zeros((*women.shape[:-3], rows + groups - 1, *women.shape[-2:]))
-            for age in range(groups):
-                by_cohort[..., groups - 1 - age :, age, :][..., :rows, :] = women[..., age, :]
+            by_cohort = periods_to_cohorts(np.moveaxis(women, -1, -3), fill=0)
             labels = regular_labels(labels[0] - self.ages[-1], self.widths[0], rows + groups - 1)
-            women, time = by_cohort, "cohort"
-        return ranks.report_negative_parity(
+            women, time = np.moveaxis(by_cohort, -3, -1), "cohort"
+        ranks.report_negative_parity(
             women,
             self.ages,
             self.name,
@@ -188,8 +194,7 @@ class _Table:
 
     def labelled(self, per_group: Floats) -> xr.DataArray:
         values = per_group[..., self.rows, :, :] / self.widths[:, None]
-        rates = self.rates.copy(data=values.reshape(self.rates.shape)).transpose("rank", ...)
-        return rates.assign_attrs(record(self.assumptions))
+        return self.rates.copy(data=values.reshape(self.rates.shape)).transpose("rank", ...)
 
 
 def _require_women_left(table: _Table, women: Floats, age: int) -> None:

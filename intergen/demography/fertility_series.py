@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.core import validators
-from intergen.core.assumptions import assume_aloud, assumptions_of
+from intergen.core.assumptions import assume, assume_aloud, inherit
 from intergen.core.grid import Floats
 from intergen.core.validators import refuse_where, source_name
 from intergen.core.wording import describe_span, number
@@ -25,22 +25,21 @@ def fertility_series(
     step: float | None,
     oldest_age: float,
     backfill: bool,
-    assumptions: list[str],
 ) -> Series:
     name = source_name(fertility, "fertility")
     if is_conditional(by_period(fertility, name)):
         fertility = _from_conditional(fertility, name, backfill)
-    rates, widths = checked_fertility(fertility, name, oldest_age, assumptions)
-    return lexis_series(rates, widths, name, step, assumptions)
+    rates, widths = checked_fertility(fertility, name, oldest_age)
+    return lexis_series(rates, widths, name, step)
 
 
 def checked_fertility(
-    fertility: xr.DataArray, name: str, oldest_age: float, assumptions: list[str]
+    fertility: xr.DataArray, name: str, oldest_age: float
 ) -> tuple[xr.DataArray, Floats]:
     """Unconditional rates in order, and the widths of their age groups."""
     rates, widths = _childbearing(fertility, name, oldest_age)
-    rates, widths = _with_margins_in_single_years(rates, widths, name, assumptions)
-    assumptions.extend(assumptions_of(fertility))
+    rates, widths = _with_margins_in_single_years(rates, widths, name)
+    inherit(fertility)
     total = all_ranks(rates.fillna(0)).dot(xr.DataArray(widths, dims="age"))
     require_fertility_per_woman(total.mean("triangle") if "triangle" in total.dims else total, name)
     first, end = rates["age"].values[0], rates["age"].values[-1] + widths[-1]
@@ -48,7 +47,7 @@ def checked_fertility(
     stops_early = end < MAIN_FERTILE_AGES[1] and (rates.isel(age=-1) > 0).any()
     if starts_late or stops_early:
         covered = describe_span(first, end)
-        assume_aloud(assumptions, f"{name}: fertility is 0 outside the ages {covered}.")
+        assume_aloud(f"{name}: fertility is 0 outside the ages {covered}.")
     return rates, widths
 
 
@@ -56,15 +55,13 @@ def all_ranks(values: xr.DataArray) -> xr.DataArray:
     return values.sum("rank", skipna=False) if "rank" in values.dims else values
 
 
-def births_series(
-    births: xr.DataArray, step: float | None, oldest_age: float, assumptions: list[str]
-) -> Series:
+def births_series(births: xr.DataArray, step: float | None, oldest_age: float) -> Series:
     """Births per year of age. Only their shares within a period matter."""
     name = source_name(births, "births")
     counts, widths = _childbearing(births, name, oldest_age)
     per_year = all_ranks(counts) / xr.DataArray(widths, dims="age")
-    per_year, widths = _with_margins_in_single_years(per_year, widths, name, assumptions, False)
-    return lexis_series(per_year, widths, name, step, assumptions)
+    per_year, widths = _with_margins_in_single_years(per_year, widths, name, False)
+    return lexis_series(per_year, widths, name, step)
 
 
 def _from_conditional(conditional: xr.DataArray, name: str, backfill: bool) -> xr.DataArray:
@@ -98,7 +95,7 @@ def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr
 
 
 def _with_margins_in_single_years(
-    rates: xr.DataArray, widths: Floats, name: str, assumptions: list[str], widens: bool = True
+    rates: xr.DataArray, widths: Floats, name: str, widens: bool = True
 ) -> tuple[xr.DataArray, Floats]:
     """Eurostat has 10-14 and 50+ beside single ages. So few births must not force a wider step.
 
@@ -112,8 +109,8 @@ def _with_margins_in_single_years(
     marginal = (rates["age"] < 15) | (rates["age"] >= 50)
     unknown = rates.isnull() & marginal & rates.where(~marginal).notnull().any("age")
     if unknown.any():
-        assume_aloud(assumptions, f"{name}: missing values under 15 and from 50 are taken as 0.")
+        assume_aloud(f"{name}: missing values under 15 and from 50 are taken as 0.")
     single = np.arange(ages[0], ages[-1] + last).astype(ages.dtype)
-    assumptions.append(f"{name}: the first and last age groups are spread evenly over their years.")
+    assume(f"{name}: the first and last age groups are spread evenly over their years.")
     spread = rates.where(~unknown, 0).drop_vars("age_width").reindex(age=single, method="ffill")
     return spread, np.ones(single.size)

@@ -22,6 +22,7 @@ from intergen.core.grid import (
     whole_steps,
 )
 from intergen.core.wording import describe_labels, number
+from intergen.demography.shear import shear
 from intergen.demography.time_series import Series, period_series
 from intergen.errors import InputError
 
@@ -39,10 +40,11 @@ def cohorts_to_periods(values: xr.DataArray, widths: Floats, name: str) -> xr.Da
         )
     values = values.reset_coords(drop=True).transpose(..., "cohort", "age")
     first = cohorts[0] + ages[0]
-    rows = positions(cohorts[:, None] + ages - first, width)
-    count = rows.max() + 1
-    sheared = np.full((*values.shape[:-2], count, ages.size), np.nan)
-    sheared[..., rows, np.arange(ages.size)] = values.values
+    rows = positions(cohorts - cohorts[0], width)
+    every_cohort = np.full((*values.shape[:-2], rows[-1] + 1, ages.size), np.nan)
+    every_cohort[..., rows, :] = values.values
+    count = rows[-1] + ages.size
+    sheared = shear(every_cohort, count, np.nan)
     by_period = xr.DataArray(sheared, dims=(*values.dims[:-2], "period", "age"))
     return by_period.assign_coords(values.drop_vars("cohort").coords).assign_coords(
         period=regular_labels(first, width, count), period_width=("period", [width] * count)
@@ -115,13 +117,11 @@ def _older(values: Floats, steps: int) -> Floats:
     return moved
 
 
-def lexis_series(
-    values: xr.DataArray, widths: Floats, name: str, step: float | None, assumptions: list[str]
-) -> Series:
+def lexis_series(values: xr.DataArray, widths: Floats, name: str, step: float | None) -> Series:
     from_cohorts = "cohort" in values.dims
     if from_cohorts:
         values = cohorts_to_triangles(values, widths, name)
-    series = period_series(values, widths, name, step, assumptions, from_cohorts=from_cohorts)
+    series = period_series(values, widths, name, step, from_cohorts=from_cohorts)
     if "triangle" in values.dims and not np.allclose(widths, series.period_width or widths[0]):
         raise InputError(
             f"{name}: Lexis triangles need age groups as wide as the periods "

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from intergen.core import validators
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import record
+from intergen.core.assumptions import assume
 from intergen.core.grid import Floats
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import refuse_where, source_name
 from intergen.core.wording import number
 from intergen.demography.age_groups import age_widths, closed_widths
@@ -33,8 +34,19 @@ _CHILDHOOD = {
 _HIGH_INFANT_MORTALITY = 0.107
 # Below this mean survival in the first group, Lx is on another radix, or is nLx / n.
 _FEWEST_CHILDREN_ALIVE = 0.4
+COLUMNS = {
+    "mx": Meaning("deaths per person and year", "year-1"),
+    "qx": Meaning("probability of dying in the age group", "1"),
+    "ax": Meaning("years lived in the age group by those who die in it", "year"),
+    "lx": Meaning("survivors at the exact age, on the table's radix", "1"),
+    "dx": Meaning("deaths in the age group, on the table's radix", "1"),
+    "Lx": Meaning("years lived in the age group, on the table's radix", "year"),
+    "Tx": Meaning("years lived from the exact age on, on the table's radix", "year"),
+    "ex": Meaning("life expectancy at the exact age", "year"),
+}
 
 
+@returns(COLUMNS)
 def life_table(mortality: xr.Dataset | xr.DataArray, *, radix: float = 1.0) -> xr.Dataset:
     """Complete a life table: `mx`, `qx`, `ax`, `lx`, `dx`, `Lx`, `Tx` and `ex`.
 
@@ -58,16 +70,15 @@ def life_table(mortality: xr.Dataset | xr.DataArray, *, radix: float = 1.0) -> x
     sex = given["sex"].broadcast_like(template).values if "sex" in given.coords else "female"
     male = np.broadcast_to(np.asarray(sex) == "male", template.shape)[..., 0]
     ages = given["age"].values
-    assumptions = []
     with np.errstate(divide="ignore", invalid="ignore"):
         if measure == "Lx":
             columns = _from_person_years(columns, widths, template, name)
             if "lx" not in given:
-                assumptions.append("lx is interpolated from Lx.")
+                assume("lx is interpolated from Lx.")
         else:
             columns = _from_risks(columns, ages, widths, male)
             if np.isinf(widths[-1]) and measure != "mx" and "ax" not in given:
-                assumptions.append(
+                assume(
                     f"The open group {number(ages[-1])}+ has the death rate of the one before it."
                 )
         columns = _complete(columns, widths, radix)
@@ -81,7 +92,7 @@ def life_table(mortality: xr.Dataset | xr.DataArray, *, radix: float = 1.0) -> x
         "mx and ax give a probability of dying of {value}",
         "Correct them, or leave ax out.",
     )
-    return table.assign_attrs(record(assumptions))
+    return table
 
 
 def as_columns(mortality: xr.Dataset | xr.DataArray) -> xr.Dataset:

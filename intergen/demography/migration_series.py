@@ -20,7 +20,7 @@ def counts_people(migration: xr.DataArray) -> bool:
 
 
 def migration_series(
-    migration: xr.DataArray, sex: str, step: float | None, oldest_age: float, assumptions: list[str]
+    migration: xr.DataArray, sex: str, step: float | None, oldest_age: float
 ) -> Series:
     name = source_name(migration, "migration")
     rates = by_period(migration, name)
@@ -30,7 +30,7 @@ def migration_series(
             "Give net migrants per person and year, in a column rate."
         )
     if "sex" in rates.coords and np.any(rates["sex"].values != "total"):
-        rates = of_sex(rates, sex, name, assumptions)
+        rates = of_sex(rates, sex, name)
     rates = rates.squeeze("sex") if "sex" in rates.dims else rates
     refuse_where(
         abs(rates) > 1,
@@ -48,6 +48,6 @@ def migration_series(
         rates = rates.reindex(age=ages, method="ffill")
     if ages[0] > 0 or ages[-1] + widths[-1] < oldest_age:
         covered = describe_span(ages[0], ages[-1] + widths[-1])
-        assume_aloud(assumptions, f"{name}: net migration is 0 outside the ages {covered}.")
+        assume_aloud(f"{name}: net migration is 0 outside the ages {covered}.")
     needed = under_oldest_age(oldest_age, ages, name)
-    return lexis_series(rates.isel(age=needed), widths[needed], name, step, assumptions)
+    return lexis_series(rates.isel(age=needed), widths[needed], name, step)

@@ -5,13 +5,16 @@ import math
 import numpy as np
 import xarray as xr
 
+from intergen.core.results import Meaning, returns
 from intergen.core.wording import number
 from intergen.demography.life_table import life_table
 from intergen.errors import InputError
 
 FERTILE_AGES = (12, 55)
+CALENDAR = Meaning("share of total fertility per year of age", "year-1")
 
 
+@returns({"calendar": CALENDAR})
 def model_calendar(mean_age: float, spread: float) -> xr.DataArray:
     """Fertility rates by single year that sum to 1: a beta distribution over the ages 12 to 55.
 
@@ -29,7 +32,10 @@ def model_calendar(mean_age: float, spread: float) -> xr.DataArray:
     middle = (ages + 0.5 - first) / (end - first)
     density = middle ** (mean * size - 1) * (1 - middle) ** ((1 - mean) * size - 1)
     return xr.DataArray(
-        density / density.sum(), coords={"age": ages}, attrs={"source": "the calendar"}
+        density / density.sum(),
+        coords={"age": ages},
+        name="calendar",
+        attrs={"source": "the calendar"},
     )
 
 

@@ -28,12 +28,11 @@ def mortality_series(
     sex: str,
     step: float | None,
     oldest_age: float,
-    assumptions: list[str],
 ) -> Series:
     """The columns of the life table, along a dimension `column`, as a series."""
     name = validators.source_name(mortality, "male_mortality" if sex == "male" else "mortality")
     table = by_period(as_columns(mortality), name)
-    columns = life_table_columns(of_sex(table, sex, name, assumptions), name)
+    columns = life_table_columns(of_sex(table, sex, name), name)
     ages = columns["age"].values
     require_ages_from_birth(ages, name)
     widths = group_widths(columns, name)
@@ -46,21 +45,21 @@ def mortality_series(
         columns, widths = columns.isel(age=slice(needed)), widths[:needed]
     columns = columns.assign_coords(age_width=("age", widths))
     if "cohort" not in columns.dims:
-        series = period_series(columns.to_dataarray("column"), widths, name, step, assumptions)
+        series = period_series(columns.to_dataarray("column"), widths, name, step)
         return replace(series, needed_ages=needed)
 
     # A cohort's nLx at successive ages is its size at the end of successive periods.
     width = float(widths[np.isfinite(widths)].max())
     groups = -whole_steps(-oldest_age, width)
     table = life_table(columns.assign_attrs(source=name))
-    ratios = survival_ratios(_mean_survivors(table, width, groups, name, assumptions))
+    ratios = survival_ratios(_mean_survivors(table, width, groups, name))
     widths = np.full(groups, width)
     dated = cohorts_to_periods(ratios, widths, name).expand_dims(column=["ratio"])
-    return period_series(dated, widths, name, step, assumptions, from_cohorts=True)
+    return period_series(dated, widths, name, step, from_cohorts=True)
 
 
 def survival_on_grid(
-    series: Series, sex: str, step: float, groups: int, assumptions: list[str]
+    series: Series, sex: str, step: float, groups: int
 ) -> tuple[xr.DataArray, xr.DataArray]:
     """Survival ratios by period and age, and into the open group beyond the oldest age.
 
@@ -72,7 +71,7 @@ def survival_on_grid(
         table = given.assign(Lx=given["ratio"].cumprod("age").variable * series.age_widths)
     else:
         table = life_table(given.assign_attrs(source=series.name))
-    survivors = _mean_survivors(table, step, groups, series.name, assumptions)
+    survivors = _mean_survivors(table, step, groups, series.name)
     validators.require_complete(survivors, series.name)
     beyond = table["Lx"].sum("age").reset_coords(drop=True) / step - survivors.sum("age")
     ages, widths = table["age"], table["age_width"]
@@ -89,9 +88,7 @@ def survival_on_grid(
     return ratios, (beyond / (1 + beyond)).fillna(last)
 
 
-def _mean_survivors(
-    table: xr.Dataset, step: float, groups: int, name: str, assumptions: list[str]
-) -> xr.DataArray:
+def _mean_survivors(table: xr.Dataset, step: float, groups: int, name: str) -> xr.DataArray:
     """nLx / n in the model's groups: narrower groups are joined, an open one is spread."""
     ages, widths = table["age"].values, table["age_width"].values
     bounds = regular_labels(0, step, groups + 1)
@@ -124,7 +121,6 @@ def _mean_survivors(
         years_to_come = total * np.exp(-rate * np.maximum(bounds - closed_until, 0))
         joined -= np.where(total == 0, 0.0, np.diff(years_to_come))
         assume_aloud(
-            assumptions,
             f"{name}: the open group {number(closed_until)}+ is spread up to age "
             f"{number(bounds[-1])} at a constant death rate.",
         )

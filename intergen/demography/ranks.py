@@ -1,44 +1,54 @@
 """Birth ranks and parities as labels, and the report of rates that no cohort could have."""
 
 import re
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
 
+from interference.open_ranks import is_open as is_open
+from interference.open_ranks import marked
+from intergen.core.assumptions import assume_aloud
 from intergen.core.grid import Floats, Integers, Labels
 from intergen.core.validators import ROUNDING
 from intergen.core.wording import number, shorten
-from intergen.errors import InputError, ModelWarning
+from intergen.errors import InputError
 
 
 def with_ranks_in_order(array: xr.DataArray, name: str) -> xr.DataArray:
-    """Ranks as 1, 2, ... with the attribute `open`, which a last label such as "5+" also sets."""
+    """Ranks as 1, 2, ..., with the last marked as open if it was, or if it is labelled like "5+"."""
     if "rank" not in array.dims:
         return array
     labels = [str(label) for label in array["rank"].values]
     matches = [re.fullmatch(r"(\d+)(?:\.0)?(\+?)", label) for label in labels]
     ranks = [int(match[1]) if match else 0 for match in matches]
-    marked = [rank for rank, match in zip(ranks, matches, strict=True) if match and match[2]]
-    if sorted(ranks) != [*range(1, len(ranks) + 1)] or marked not in ([], [len(ranks)]):
+    opened = {rank for rank, match in zip(ranks, matches, strict=True) if match and match[2]}
+    if "rank_width" in array.coords:
+        opened |= {*np.compress(np.isinf(array["rank_width"].values) & is_open(array), ranks)}
+    if sorted(ranks) != [*range(1, len(ranks) + 1)] or opened - {len(ranks)}:
         raise InputError(
             f"{name}: its ranks are {shorten(labels)}. Give every rank from 1, with a + on the "
             "last alone if it includes the higher ones."
         )
-    ordered = array.isel(rank=np.argsort(ranks))
-    return ordered.assign_coords(
-        rank=counted("rank", 1, len(ranks), bool(marked) or is_open(array))
-    )
+    last_is_open = bool(opened) or is_open(array)
+    # A reader gives that name, and says whether the last rank is open. A Series keeps only the name.
+    if array.name == "fertility" and not last_is_open and not _says_if_open(array):
+        assume_aloud(
+            f"{name}: nothing says whether its last rank includes the higher ones, so nobody has "
+            f'over {len(ranks)} children. Label it "{len(ranks)}+" if it does.'
+        )
+    ordered = array.isel(rank=np.argsort(ranks)).assign_coords(rank=np.arange(1, len(ranks) + 1))
+    return marked(ordered, "rank", last_is_open)
+
+
+def _says_if_open(array: xr.DataArray) -> bool:
+    labels = array["rank"]
+    return "open" in labels.attrs or "rank_width" in array.coords or labels.dtype.kind not in "iuf"
 
 
 def counted(dimension: str, first: int, last: int, last_is_open: bool) -> xr.Variable:
-    """The labels of ranks, parities or sizes."""
+    """The labels of ranks, parities or sizes. A result gets their `_width` as it is returned."""
     return xr.Variable(dimension, np.arange(first, last + 1), {"open": int(last_is_open)})
-
-
-def is_open(array: xr.DataArray | xr.Dataset, dimension: str = "rank") -> bool:
-    return bool(array[dimension].attrs.get("open", 0))
 
 
 def written(array: xr.DataArray | xr.Dataset, dimension: str) -> list[str]:
@@ -66,10 +76,10 @@ def parity_shares(cumulated: Floats, last_is_open: bool) -> Floats:
 
 def report_negative_parity(
     shares: Floats, ages: Labels, name: str, describe: Callable[[Integers], str], consequence: str
-) -> list[str]:
-    """Warn of the `shares`, by (..., cohort, age, parity), that are under 0.
+) -> bool:
+    """Warn of the `shares`, by (..., cohort, age, parity), that are under 0, and say if any is.
 
-    `describe` names cohorts from their positions. The warning is returned too, to be recorded.
+    `describe` names cohorts from their positions.
     """
     faults = []
     for parity, own in enumerate(np.moveaxis(shares, -1, 0)):
@@ -80,10 +90,9 @@ def report_negative_parity(
                 f"{lowest.min():.2g} at age {number(ages[lowest.min(axis=0).argmin()])})"
             )
     if not faults:
-        return []
-    message = (
+        return False
+    assume_aloud(
         f"{name}: the rates imply a negative parity, as they give more births of a rank than there "
         f"are women to have them: {'; '.join(faults)}. {consequence}"
     )
-    warnings.warn(message, ModelWarning, stacklevel=2)
-    return [message]
+    return True

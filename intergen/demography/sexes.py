@@ -8,7 +8,7 @@ SEXES = ["female", "male"]
 PEOPLE = {"female": "Women", "male": "Men"}
 
 
-def of_sex(table: Labelled, sex: str, name: str, assumptions: list[str]) -> Labelled:
+def of_sex(table: Labelled, sex: str, name: str) -> Labelled:
     """The values of one sex. A table that does not say its sex is taken as it comes."""
     if "sex" not in table.coords:
         return table
@@ -17,7 +17,7 @@ def of_sex(table: Labelled, sex: str, name: str, assumptions: list[str]) -> Labe
     if sex in held:
         return table.sel(sex=sex, drop=True)
     if held == ["total"]:
-        assume_aloud(assumptions, f"{name}: values for both sexes together stand for {sex}s.")
+        assume_aloud(f"{name}: values for both sexes together stand for {sex}s.")
         return table.isel(sex=0, drop=True)
     raise InputError(
         f"{name}: it holds {' and '.join(held)} values, but {sex} ones are needed here. "

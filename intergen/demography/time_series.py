@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from intergen.core.assumptions import assume
 from intergen.core.grid import (
     Floats,
     common_divisor,
@@ -41,24 +42,22 @@ class Series:
     def dated(self) -> bool:
         return "period" in self.values.dims
 
-    def between(
-        self, start: float, end: float, interpolate: bool, assumptions: list[str]
-    ) -> "Series":
+    def between(self, start: float, end: float, interpolate: bool) -> "Series":
         """The series from `start` to `end`. Years outside its own take the nearest known rates."""
         if not self.dated:
             return self
-        values = self._interpolated(start, end, assumptions) if interpolate else self.values
+        values = self._interpolated(start, end) if interpolate else self.values
         values = _on_periods(values, start, end, self.period_width)
         if start < self.first:
             values = _held_backwards(values, self.values, self.first)
-            assumptions.append(
+            assume(
                 f"{self.name}: the rates of "
                 f"{describe_span(self.first, self.first + self.period_width)} are held for "
                 f"{describe_span(start, self.first)}."
             )
         if end > self.end:
             values = _held_forwards(values, self.values, self.end)
-            assumptions.append(
+            assume(
                 f"{self.name}: the rates of "
                 f"{describe_span(self.end - self.period_width, self.end)} are held for "
                 f"{describe_span(max(start, self.end), end)}."
@@ -80,13 +79,13 @@ class Series:
             missing, missing, self.name, "there is no value", remedy if self.dated else "Give one."
         )
 
-    def _interpolated(self, start: float, end: float, assumptions: list[str]) -> xr.DataArray:
+    def _interpolated(self, start: float, end: float) -> xr.DataArray:
         filled = self.values.interpolate_na("period")
         periods = filled["period"].values
         changed = _periods_with_any(filled.notnull() & self.values.isnull())
         changed &= (periods >= start) & (periods < end)
         if changed.any():
-            assumptions.append(
+            assume(
                 f"{self.name}: missing values in {describe_labels(periods[changed])} are "
                 "interpolated linearly in time."
             )
@@ -98,7 +97,6 @@ def period_series(
     age_widths: Floats,
     name: str,
     step: float | None,
-    assumptions: list[str],
     *,
     from_cohorts: bool = False,
 ) -> Series:
@@ -112,7 +110,7 @@ def period_series(
         return Series(name, values.reset_coords(drop=True), age_widths, age_reached)
     labels = describe_labels(values["period"].values)
     if "period_width" in values.coords:
-        values, width = _periods_of_one_width(values, name, assumptions)
+        values, width = _periods_of_one_width(values, name)
     else:
         width = _width_of_bare_periods(values["period"].values, age_widths, step)
     values = values.reset_coords(drop=True)
@@ -164,9 +162,7 @@ def _width_of_bare_periods(periods: Floats, age_widths: Floats, step: float | No
     return 1.0
 
 
-def _periods_of_one_width(
-    values: xr.DataArray, name: str, assumptions: list[str]
-) -> tuple[xr.DataArray, float]:
+def _periods_of_one_width(values: xr.DataArray, name: str) -> tuple[xr.DataArray, float]:
     """Leave out a short first or last period, such as HMD's 2020-2023."""
     periods, widths = values["period"].values, values["period_width"].values
     width = float(widths.max())
@@ -177,7 +173,7 @@ def _periods_of_one_width(
                 f"{name}: {span} is shorter than other periods, which last {number(width)} "
                 "years. Keep one set of periods, all of one length."
             )
-        assumptions.append(f"{name}: the short period {span} is left out.")
+        assume(f"{name}: the short period {span} is left out.")
     return values.isel(period=widths == width), width
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume_aloud, record
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import Floats, regular_labels
+from intergen.core.results import Meaning, returns
 from intergen.core.wording import number
 from intergen.demography import ranks
 from intergen.demography.cohort_schedule import Schedule, cohort_schedule
@@ -20,8 +21,26 @@ from intergen.matrices.window import open_window
 
 Method = Literal["spacing", "markov", "dionne"]
 Variables = dict[str, tuple[tuple[str, ...], Floats]]
+VARIABLES = {
+    "probability": Meaning("share of the intervals that have this length", "1"),
+    "probability_by_parity": Meaning(
+        "share of the intervals that have this length, by final parity", "1"
+    ),
+    "mean_interval": Meaning("mean interval to the next birth", "year"),
+    "mean_interval_by_parity": Meaning("mean interval to the next birth, by final parity", "year"),
+    "mean_age": Meaning("mean age of the mother at the birth", "year"),
+    "women": Meaning("share of all women who end at this parity", "1"),
+    "over_fertility": Meaning("index of over-fertility", "1"),
+    "younger_siblings": Meaning("younger siblings born this long after each first-born", "1"),
+    "rate": Meaning("births per woman and year", "year-1"),
+    "rank": Meaning("rank of the earlier of two births", "1"),
+    "birth_rank": Meaning("birth rank", "1"),
+    "parity": Meaning("final parity", "1"),
+    "interval": Meaning("difference of the mother's completed ages at two births", "year"),
+}
 
 
+@returns(VARIABLES)
 def birth_intervals(
     fertility: xr.DataArray | xr.Dataset,
     cohort: float | None = None,
@@ -81,13 +100,13 @@ def birth_intervals(
         {key: ((*batch.dims, *dims), values) for key, (dims, values) in variables.items()}, coords
     )
     attrs = {"method": method} | ({"curve": repr(relative_risk)} if method == "spacing" else {})
-    return result.assign_coords(batch.coords).assign_attrs(attrs | record(schedule.assumptions))
+    return result.assign_coords(batch.coords).assign_attrs(attrs)
 
 
 def _by_model(progression: Progression, schedule: Schedule) -> Variables:
     if progression.last_is_open:
         lowest = progression.births.shape[-2] - 1
-        schedule.assumptions.append(f"Women of parity {lowest} and over run the same risk.")
+        assume(f"Women of parity {lowest} and over run the same risk.")
     mothers, final = progression.mothers, progression.final_parity()
     pairs = mothers[..., :-1, :, None] * progression.next_birth
     by_parity = _by_interval(pairs[..., None, :, :, :] * final[..., 1:, None, :])
@@ -123,7 +142,7 @@ def _by_dionne(schedule: Schedule, last_is_open: bool) -> Variables:
         totals = rates.sum(axis=-1)
         factors = divide_or_zero(with_mothers_in_last_rank(totals, "constant"), totals)
         rates = rates * factors[..., None]
-        schedule.assumptions.append(
+        assume(
             "The births of the open last rank give the ages of its lowest rank, and a constant "
             "progression ratio gives its number."
         )
@@ -154,7 +173,6 @@ def _report_postponed(schedule: Schedule, progression: Progression) -> None:
     if schedule.consistent and late.any():
         *_, rank, age = np.argwhere(late)[0]
         assume_aloud(
-            schedule.assumptions,
             f"{schedule.name}: this curve leaves {schedule.label} too few women for its births of "
             f"rank {rank + 1} at age {number(schedule.rates['age'][age])}. Such births wait for "
             "the first age at which they are possible.",
@@ -172,4 +190,4 @@ def _lived_rates(history: xr.Dataset) -> xr.DataArray:
         labelled = window.labelled(rates, "rank", "period", "age").assign_coords(period=periods)
         labelled = labelled.sel(period=periods > window.first_date - window.step / 2)
     labelled = labelled.drop_vars("year", errors="ignore").assign_coords(lexis=AGE_REACHED)
-    return labelled.assign_attrs(record(window.assumptions), source=window.name)
+    return labelled.assign_attrs(source=window.name)

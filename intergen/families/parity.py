@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume
 from intergen.core.grid import Floats
 from intergen.demography import ranks
 from intergen.errors import InputError
@@ -22,7 +23,7 @@ def parity_variables(cohorts: Cohorts, factor: OpenRankFactor) -> dict[str, xr.D
     _check_factor(factor, last_is_open, window.name)
     if factor is not None:
         how = "a constant progression ratio" if factor == "constant" else f"the factor {factor}"
-        window.assumptions.append(f"The mothers of the open last rank are counted by {how}.")
+        assume(f"The mothers of the open last rank are counted by {how}.")
 
     def shares_of(cumulated: Floats) -> Floats:
         if factor is None:

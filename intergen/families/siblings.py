@@ -7,6 +7,7 @@ import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
 from intergen.core.grid import Floats, whole_steps
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import source_name
 from intergen.core.wording import describe_span, number
 from intergen.demography import ranks
@@ -18,8 +19,16 @@ from intergen.solve.living_cohorts import Cohorts, present_cohorts
 from intergen.solve.reconstruction import Closure
 
 Model = Literal["spacing", "markov"]
+VARIABLES = {
+    "born": Meaning("younger siblings ever born, per first-born", "1"),
+    "living": Meaning("younger siblings alive, per first-born", "1"),
+    "probability": Meaning("share of the first-born who have had this many younger siblings", "1"),
+    "siblings": Meaning("younger siblings ever born", "1"),
+    "first_born_age": Meaning("age of the first-born, at the start of the group", "year"),
+}
 
 
+@returns(VARIABLES)
 def younger_siblings(
     history: xr.Dataset,
     first_born_age: float,

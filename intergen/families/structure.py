@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import ROUNDING, source_name
 from intergen.demography.ranks import require_ranks
 from intergen.families.parity import OpenRankFactor, parity_variables
@@ -9,7 +10,25 @@ from intergen.matrices.coefficients import View
 from intergen.solve.living_cohorts import Cohorts, by_child, present_cohorts
 from intergen.solve.reconstruction import Closure
 
+VARIABLES = {
+    "share": Meaning("share of the women of each age who have this parity", "1"),
+    "women": Meaning("women alive", "count"),
+    "women_at_births": Meaning("women alive, or dead since the start of childbearing", "count"),
+    "families": Meaning("living mothers", "count"),
+    "childless": Meaning("share of women who have had no child", "1"),
+    "progression_ratio": Meaning(
+        "share of women who went beyond the parity, of those who reached it", "1"
+    ),
+    "children_per_woman": Meaning("children of this rank ever born, per woman", "1"),
+    "children_born": Meaning("children ever born", "count"),
+    "children_surviving": Meaning("children alive", "count"),
+    "population_by_rank": Meaning("children alive, of all mothers", "count"),
+    "complete": Meaning("whether all the mothers of this age group are in the model"),
+    "family_size": Meaning("children ever born", "1"),
+}
 
+
+@returns(VARIABLES)
 def family_structure(
     history: xr.Dataset,
     year: float | None = None,

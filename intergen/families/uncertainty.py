@@ -6,8 +6,9 @@ import warnings
 import numpy as np
 import xarray as xr
 
-from intergen.core.assumptions import assumptions_of, record
+from intergen.core.assumptions import inherit
 from intergen.core.memory import require_memory
+from intergen.core.results import Meaning, returns
 from intergen.core.threads import Progress
 from intergen.demography import ranks
 from intergen.errors import InputError, ModelWarning
@@ -18,8 +19,18 @@ from intergen.solve.living_cohorts import Cohorts
 from intergen.solve.reconstruction import Closure, reconstruct
 
 _CELLS_AT_ONCE = 1_500_000
+VARIABLES = {
+    f"{key}_{bound}": Meaning(f"{bound} bound of the {what}", "1")
+    for bound in ("lower", "upper")
+    for key, what in {
+        "share": "share of all women",
+        "root": "dominant root",
+        "parity_share": "share of the women of each age who have this parity",
+    }.items()
+}
 
 
+@returns(VARIABLES)
 def uncertainty(
     history: xr.Dataset,
     year: float | None = None,
@@ -67,7 +78,8 @@ def uncertainty(
     }
     attrs = {"draws": draws, "seed": seed, "confidence": confidence}
     labelled = xr.Dataset(intervals).assign_coords(every.drop_vars("draw").coords)
-    return labelled.assign_attrs(attrs | record(assumptions_of(result)))
+    inherit(result)
+    return labelled.assign_attrs(attrs)
 
 
 def _parity_shares(history: xr.Dataset, year: float | None) -> xr.DataArray:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.core import validators
+from intergen.core.assumptions import assume
 from intergen.core.batches import align_batches
 from intergen.core.grid import TIME_DIMENSIONS, Labels, on_grid, positions, time_dimension
 from intergen.core.validators import refuse_where
@@ -20,7 +21,6 @@ from intergen.history.schema import BY_COHORT, WITHOUT_AGE, ZERO_AT_OTHER_AGES
 def conform(
     given: Mapping[str, xr.DataArray | float | None],
     ages_from: str,
-    assumptions: list[str],
     prefix: str = "",
     ranked: Collection[str] = ("fertility", "rank_shares"),
 ) -> dict[str, xr.DataArray]:
@@ -43,7 +43,7 @@ def conform(
             "and the other by cohort. Give them the same way."
         )
     for dimension in TIME_DIMENSIONS:
-        arrays |= _on_common_dates(arrays, dimension, step, assumptions, prefix)
+        arrays |= _on_common_dates(arrays, dimension, step, prefix)
     arrays = align_batches(arrays)
     for key, array in arrays.items():
         if not array.chunks:
@@ -73,9 +73,9 @@ def _labelled(value: xr.DataArray | float, key: str, name: str, ranked: bool) ->
             f"{'' if key in WITHOUT_AGE else 'age, '}"
             f"{'period or cohort' if key in BY_COHORT else 'period'} if it changes, and batches."
         )
+    array = with_ranks_in_order(array if array.dtype == float else array.astype(float), name)
     # A leftover scalar label, as after .sel(period=2000), would clash with the others' dimension.
-    array = array.reset_coords(drop=True) if {*array.coords} - {*array.dims} else array
-    return with_ranks_in_order(array if array.dtype == float else array.astype(float), name)
+    return array.reset_coords(drop=True) if {*array.coords} - {*array.dims} else array
 
 
 def _on_ages(
@@ -108,7 +108,6 @@ def _on_common_dates(
     arrays: Mapping[str, xr.DataArray],
     dimension: str,
     step: float,
-    assumptions: list[str],
     prefix: str,
 ) -> dict[str, xr.DataArray]:
     dates = {key: a.indexes[dimension].values for key, a in arrays.items() if dimension in a.dims}
@@ -139,5 +138,5 @@ def _on_common_dates(
         common[key] = kept.assign_coords({dimension: latest_start[:count]})
         if own.size > count:
             span = describe_span(latest_start[0], latest_start[0] + count * step)
-            assumptions.append(f"Only {span} is kept: the {dimension}s that all inputs share.")
+            assume(f"Only {span} is kept: the {dimension}s that all inputs share.")
     return common

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Mapping
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import record
+from intergen.core.assumptions import assume
 from intergen.core.grid import TIME_DIMENSIONS
 from intergen.core.threads import sums_and_shares
-from intergen.history.schema import DEFAULT_SEX_RATIO, DESCRIPTIONS
+from intergen.history.schema import DEFAULT_SEX_RATIO, HISTORY_VARIABLES
 
 
 def level_and_calendar(
@@ -34,20 +34,20 @@ def split_ranks(by_rank: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
     return total, divide_or_zero(by_rank, total).assign_coords(rank=by_rank["rank"])
 
 
-def default_sex_ratio(assumptions: list[str]) -> float:
-    assumptions.append(f"The sex ratio at birth is the default, {DEFAULT_SEX_RATIO}.")
+def default_sex_ratio() -> float:
+    assume(f"The sex ratio at birth is the default, {DEFAULT_SEX_RATIO}.")
     return DEFAULT_SEX_RATIO
 
 
-def assemble(variables: Mapping[str, xr.DataArray], assumptions: list[str]) -> xr.Dataset:
+def assemble(variables: Mapping[str, xr.DataArray]) -> xr.Dataset:
     """`conform` has aligned the variables, so they are put together without a copy."""
     arrays = {}
     coords: dict[Hashable, xr.Variable] = {}
-    for key in (key for key in DESCRIPTIONS if key in variables):
+    for key in (key for key in HISTORY_VARIABLES if key in variables):
         variable = variables[key].variable
         order = sorted(variable.dims, key=lambda name: (name == "age", name in TIME_DIMENSIONS))
-        arrays[key] = (order, variable.transpose(*order).data, {"long_name": DESCRIPTIONS[key]})
+        arrays[key] = (order, variable.transpose(*order).data)
         coords |= variables[key].coords.variables
     if "rank_shares" in variables:
         coords["rank"] = variables["rank_shares"]["rank"].variable
-    return xr.Dataset(arrays, coords, record(assumptions))
+    return xr.Dataset(arrays, coords)

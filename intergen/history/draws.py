@@ -6,11 +6,13 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero, groups_in_use
-from intergen.core.assumptions import assumptions_of, record
+from intergen.core.assumptions import assume
 from intergen.core.grid import TIME_DIMENSIONS, Floats, time_dimension
+from intergen.core.results import returns
 from intergen.demography import ranks
 from intergen.demography.age_groups import age_step
 from intergen.errors import InputError
+from intergen.history.schema import HISTORY_VARIABLES
 from intergen.history.validation import check_history
 
 
@@ -32,6 +34,7 @@ class Errors:
             raise InputError(f"{self}: give standard deviations and correlations from 0 to 1.")
 
 
+@returns(HISTORY_VARIABLES)
 def draw_histories(
     history: xr.Dataset,
     draws: int,
@@ -68,9 +71,8 @@ def draw_histories(
             deaths if "age" in history[key].dims else deaths.isel(age=-1)
         )
     drawn = history.assign(changed).assign_coords(history.coords).assign_coords(draw=range(draws))
-    note = f"The draws have {errors}."
-    drawn = drawn.transpose("draw", ..., "cohort", "period", "age", missing_dims="ignore")
-    return drawn.assign_attrs(record([*assumptions_of(history), note]))
+    assume(f"The draws have {errors}.")
+    return drawn.transpose("draw", ..., "cohort", "period", "age", missing_dims="ignore")
 
 
 def _correlate(noise: Floats, correlation: float) -> None:

@@ -6,8 +6,9 @@ import xarray as xr
 import interference
 from intergen.core import validators
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume_aloud, assumptions_of, record
+from intergen.core.assumptions import assume, assume_aloud, inherit
 from intergen.core.batches import align_batches
+from intergen.core.results import returns
 from intergen.core.sibling_messages import in_own_words
 from intergen.core.validators import refuse_where, source_name
 from intergen.core.wording import describe_cell, describe_labels
@@ -20,12 +21,13 @@ from intergen.demography.sexes import of_sex
 from intergen.demography.time_series import by_age_reached, by_period
 from intergen.errors import InputError
 from intergen.history.from_surfaces import from_surfaces
-from intergen.history.schema import DEFAULT_SEX_RATIO
+from intergen.history.schema import DEFAULT_SEX_RATIO, HISTORY_VARIABLES
 
 # The share of a cohort, and the people, that the counts may leave unexplained without a warning.
 UNEXPLAINED, FEW = 0.01, 5
 
 
+@returns(HISTORY_VARIABLES)
 def from_counts(
     births: xr.DataArray,
     deaths: xr.DataArray,
@@ -51,13 +53,12 @@ def from_counts(
         sex_ratio: boys born per girl; 1.05 if not given.
         oldest_age: where the last age group ends.
     """
-    assumptions: list[str] = []
     name = source_name(population, "population")
     validators.require_dimension(population, "year", name)
-    women = _single_years(population, "population", oldest_age, True, assumptions)
+    women = _single_years(population, "population", oldest_age, True)
     given = {"births": births, "deaths": deaths, "immigrants": immigrants, "emigrants": emigrants}
     counts = {
-        key: _by_cohort_and_year(events, key, oldest_age, assumptions)
+        key: _by_cohort_and_year(events, key, oldest_age)
         for key, events in given.items()
         if events is not None
     }
@@ -72,7 +73,7 @@ def from_counts(
         validators.require_complete(boys, "sex_ratio")
     start = start.where(start["age"] > 0, born.sum("age") / (1 + boys))
 
-    survival = _survival(counts, start, end, name, assumptions)
+    survival = _survival(counts, start, end, name)
     refuse_where(
         ((start * survival == 0) != (end == 0)) | ((end == 0) & (born > 0)),
         end.broadcast_like(survival),
@@ -82,11 +83,11 @@ def from_counts(
     )
     fertility = divide_or_zero(counts["births"], end)
     if "parity" in women.dims:
-        lived = _pure_fertility(counts, name, assumptions)
+        lived = _pure_fertility(counts, name)
         fertility = lived * divide_or_zero(start + end, 2 * end)
     if "rank" in fertility.dims:
         fertility = fertility.assign_coords(rank=counts["births"]["rank"])
-    history = from_surfaces(
+    return from_surfaces(
         fertility,
         survival,
         born,
@@ -94,7 +95,6 @@ def from_counts(
         migration=divide_or_zero(end - start * survival, start * survival),
         early_share=xr.full_like(born, 0.5).isel(period=0, drop=True),
     )
-    return history.assign_attrs(record([*assumptions, *assumptions_of(history)]))
 
 
 def _survival(
@@ -102,7 +102,6 @@ def _survival(
     start: xr.DataArray,
     end: xr.DataArray,
     name: str,
-    assumptions: list[str],
 ) -> xr.DataArray:
     net = end - start + counts["deaths"]
     if "immigrants" in counts or "emigrants" in counts:
@@ -111,14 +110,13 @@ def _survival(
         gap = abs(net - entries + exits).where(net["age"] > 0, 0)
         if (off := gap > np.maximum(UNEXPLAINED * end, FEW)).any():
             assume_aloud(
-                assumptions,
                 f"{name}: deaths and migrants leave over {UNEXPLAINED:.0%} of a cohort's size "
                 f"unexplained in {int(off.sum())} cells, first at "
                 f"{describe_cell(off, np.argwhere(off.values)[0])}. That counts as migration.",
             )
     else:
         entries, exits = net.clip(min=0), (-net).clip(min=0)
-        assumptions.append("Net migration is the change in each cohort that deaths do not explain.")
+        assume("Net migration is the change in each cohort that deaths do not explain.")
     table = {"population": start, "entries": entries, "exits": exits}
     with in_own_words(name):
         quotients = interference.estimate(
@@ -127,9 +125,7 @@ def _survival(
     return (1 - quotients.sel(event="death", drop=True)).fillna(0)
 
 
-def _pure_fertility(
-    counts: dict[str, xr.DataArray], name: str, assumptions: list[str]
-) -> xr.DataArray:
+def _pure_fertility(counts: dict[str, xr.DataArray], name: str) -> xr.DataArray:
     """Births of each rank per woman of a cohort that neither dies nor migrates."""
     births, exposed = counts["births"], (counts["start"] + counts["end"]) / 2
     ranks.require_ranks(births, source_name(births, "births"))
@@ -148,31 +144,27 @@ def _pure_fertility(
     lived = to_unconditional(
         rates.assign_coords(rank=births["rank"]).assign_attrs(source=name), backfill=True
     )
-    assumptions.extend(assumptions_of(lived))
+    inherit(lived)
     return lived
 
 
-def _by_cohort_and_year(
-    events: xr.DataArray, key: str, oldest_age: int, assumptions: list[str]
-) -> xr.DataArray:
+def _by_cohort_and_year(events: xr.DataArray, key: str, oldest_age: int) -> xr.DataArray:
     """By `period` and the age reached in it."""
     name, age_reached = source_name(events, key), by_age_reached(events)
-    events = _single_years(events, key, oldest_age, key == "deaths", assumptions)
+    events = _single_years(events, key, oldest_age, key == "deaths")
     events = ranks.with_ranks_in_order(events, name).sum(
         {"parity"} & set(events.dims), skipna=False
     )
     if age_reached:
         return events
     if "triangle" not in events.dims:
-        assumptions.append(f"{name}: each age's events are shared equally between its two cohorts.")
+        assume(f"{name}: each age's events are shared equally between its two cohorts.")
         events = (events / 2).expand_dims(triangle=TRIANGLES)
     with in_own_words(name):
         return interference.lexis.regroup(events, "period-cohort").drop_vars("lexis")
 
 
-def _single_years(
-    table: xr.DataArray, key: str, oldest_age: int, every_age: bool, assumptions: list[str]
-) -> xr.DataArray:
+def _single_years(table: xr.DataArray, key: str, oldest_age: int, every_age: bool) -> xr.DataArray:
     """Women's counts at the model's ages. Unless `every_age` is needed, the others have none."""
     name = source_name(table, key)
     table = by_period(table, name)
@@ -180,7 +172,7 @@ def _single_years(
     validators.require_not_negative(table, name)
     if key == "births" and "sex" in table.dims:
         table = table.sum("sex", skipna=False)
-    table = table if key == "births" else of_sex(table, "female", name, assumptions)
+    table = table if key == "births" else of_sex(table, "female", name)
     ages, widths = table["age"].values, age_widths(table, name)
     if every_age and np.isinf(widths[-1]):
         ages = ages[:-1]

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assumptions_of, record
 from intergen.core.batches import align_batches, batch_dimensions
 from intergen.core.grid import on_grid, whole_steps
+from intergen.core.results import returns
 from intergen.core.wording import number
 from intergen.demography import lexis
 from intergen.demography.age_groups import DEFAULT_OLDEST_AGE
@@ -21,8 +21,10 @@ from intergen.demography.time_series import Series
 from intergen.errors import InputError
 from intergen.history.chunks import by_chunks, chunked_batch, first_member
 from intergen.history.from_surfaces import from_surfaces
+from intergen.history.schema import HISTORY_VARIABLES
 
 
+@returns(HISTORY_VARIABLES)
 def from_rates(
     fertility: xr.DataArray,
     mortality: xr.Dataset | xr.DataArray | None,
@@ -82,26 +84,20 @@ def from_rates(
         }
         return _lazily(tables | options | {"step": step})
     oldest = oldest_age or _default_oldest_age(step or 1)
-    given = [one for one in tables.values() if isinstance(one, xr.DataArray | xr.Dataset)]
-    assumptions = assumptions_of(*given)
     if mortality is None:
         mortality = xr.DataArray(np.zeros(201), coords={"age": np.arange(201)}, name="qx")
     series = {
-        "fertility": fertility_series(fertility, step, oldest, backfill, assumptions),
-        "survival": mortality_series(mortality, "female", step, oldest, assumptions),
+        "fertility": fertility_series(fertility, step, oldest, backfill),
+        "survival": mortality_series(mortality, "female", step, oldest),
     }
     if births is not None:
-        series["births"] = births_series(births, step, oldest, assumptions)
+        series["births"] = births_series(births, step, oldest)
     if migration is not None:
-        series["migration"] = migration_series(migration, "female", step, oldest, assumptions)
+        series["migration"] = migration_series(migration, "female", step, oldest)
     if male_mortality is not None:
-        series["male_survival"] = mortality_series(
-            male_mortality, "male", step, oldest, assumptions
-        )
+        series["male_survival"] = mortality_series(male_mortality, "male", step, oldest)
         if migration is not None and "sex" in migration.dims:
-            series["male_migration"] = migration_series(
-                migration, "male", step, oldest, assumptions
-            )
+            series["male_migration"] = migration_series(migration, "male", step, oldest)
 
     step = choose_step(list(series.values()), step)
     if not on_grid(oldest, step) or oldest < 2 * step:
@@ -111,12 +107,11 @@ def from_rates(
         )
     first, end = choose_dates(list(series.values()), step, oldest, start, year, backfill, hold)
     latest = max(series.values(), key=lambda one: one.first)
-    series = {key: one.between(first, end, interpolate, assumptions) for key, one in series.items()}
+    series = {key: one.between(first, end, interpolate) for key, one in series.items()}
     require_no_gaps(list(series.values()))
 
-    surfaces = _surfaces(series, step, whole_steps(oldest, step), assumptions)
+    surfaces = _surfaces(series, step, whole_steps(oldest, step))
     history = from_surfaces(**surfaces, sex_ratio=sex_ratio)
-    history = history.assign_attrs(record([*assumptions, *assumptions_of(history)]))
     history.attrs["fertility_source"] = series["fertility"].name
     if latest.dated:  # So that a history too short for its use can name the file at fault.
         history.attrs |= {"latest_source": latest.name, "latest_source_start": latest.first}
@@ -135,15 +130,13 @@ def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
     return by_chunks(build, tables, member, {key: batch_dimensions(first[key]) for key in first})
 
 
-def _surfaces(
-    series: dict[str, Series], step: float, groups: int, assumptions: list[str]
-) -> dict[str, xr.DataArray]:
+def _surfaces(series: dict[str, Series], step: float, groups: int) -> dict[str, xr.DataArray]:
     """The arguments of `from_surfaces`."""
     surfaces = {}
     for key, one in series.items():
         if key.endswith("survival"):
             sex = "male" if key == "male_survival" else "female"
-            ratios = survival_on_grid(one, sex, step, groups, assumptions)
+            ratios = survival_on_grid(one, sex, step, groups)
             surfaces[key], surfaces[key.replace("survival", "open_survival")] = ratios
         elif key == "fertility":
             surfaces["early"], surfaces["fertility"] = lexis.along_diagonals(one, step, groups)

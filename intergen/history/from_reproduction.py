@@ -2,13 +2,16 @@
 
 import xarray as xr
 
+from interference.open_ranks import is_open
+from intergen.core.results import returns
 from intergen.demography.life_table import survival_ratios
-from intergen.demography.ranks import counted, is_open
+from intergen.demography.ranks import counted
 from intergen.history.alignment import conform
 from intergen.history.assembly import assemble, default_sex_ratio, level_and_calendar, split_ranks
-from intergen.history.schema import DEFAULT_SEX_RATIO
+from intergen.history.schema import DEFAULT_SEX_RATIO, HISTORY_VARIABLES
 
 
+@returns(HISTORY_VARIABLES)
 def from_reproduction(
     survivors: xr.DataArray,
     reproduction: xr.DataArray | float,
@@ -35,14 +38,13 @@ def from_reproduction(
 
     The other arguments are those of `from_surfaces`.
     """
-    assumptions: list[str] = []
     by_rank = "rank" in getattr(calendar, "dims", ())
     level_by_rank = by_rank and "rank" in getattr(reproduction, "dims", ())
     rank_shares = None
     if by_rank and not level_by_rank:
         calendar, rank_shares = split_ranks(calendar)
     if sex_ratio is None:
-        sex_ratio = DEFAULT_SEX_RATIO if male_survivors is None else default_sex_ratio(assumptions)
+        sex_ratio = DEFAULT_SEX_RATIO if male_survivors is None else default_sex_ratio()
     given = {
         "survivors": survivors,
         "reproduction": reproduction,
@@ -55,7 +57,7 @@ def from_reproduction(
         "male_migration": male_migration,
     }
     ranked = ("reproduction", "calendar") if level_by_rank else ("rank_shares",)
-    variables = conform(given, "survivors", assumptions, ranked=ranked)
+    variables = conform(given, "survivors", ranked=ranked)
     if level_by_rank:
         level, shares = variables["reproduction"], variables["calendar"]
         ranks = counted("rank", 1, level.sizes["rank"], is_open(level) or is_open(shares))
@@ -63,4 +65,4 @@ def from_reproduction(
     variables["survival"] = survival_ratios(variables.pop("survivors"))
     if male_survivors is not None:
         variables["male_survival"] = survival_ratios(variables.pop("male_survivors"))
-    return assemble(variables, assumptions)
+    return assemble(variables)

@@ -2,12 +2,15 @@
 
 import xarray as xr
 
+from intergen.core.results import returns
 from intergen.demography.conditional_rates import is_conditional
 from intergen.errors import InputError
 from intergen.history.alignment import conform
 from intergen.history.assembly import assemble, default_sex_ratio, level_and_calendar
+from intergen.history.schema import HISTORY_VARIABLES
 
 
+@returns(HISTORY_VARIABLES)
 def from_surfaces(
     fertility: xr.DataArray,
     survival: xr.DataArray,
@@ -45,7 +48,6 @@ def from_surfaces(
         raise InputError(
             "fertility: these rates are conditional on parity. Convert them with to_unconditional."
         )
-    assumptions: list[str] = []
     given = {
         "survival": survival,
         "fertility": fertility,
@@ -53,11 +55,11 @@ def from_surfaces(
         "open_survival": open_survival,
         "male_open_survival": male_open_survival,
         "births": births,
-        "sex_ratio": default_sex_ratio(assumptions) if sex_ratio is None else sex_ratio,
+        "sex_ratio": default_sex_ratio() if sex_ratio is None else sex_ratio,
         "migration": migration,
         "male_survival": male_survival,
         "male_migration": male_migration,
     }
-    variables = conform(given, "survival", assumptions)
+    variables = conform(given, "survival")
     variables |= level_and_calendar(variables.pop("fertility"), variables["sex_ratio"])
-    return assemble(variables, assumptions)
+    return assemble(variables)

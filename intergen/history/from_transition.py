@@ -3,18 +3,21 @@
 import numpy as np
 import xarray as xr
 
-from intergen.core.assumptions import assumptions_of, record
+from intergen.core.assumptions import assume
 from intergen.core.grid import whole_steps
+from intergen.core.results import returns
 from intergen.core.wording import number
 from intergen.demography.age_groups import DEFAULT_OLDEST_AGE
 from intergen.demography.model_schedules import model_calendar, model_mortality
 from intergen.errors import InputError
 from intergen.history.from_rates import from_rates
+from intergen.history.schema import HISTORY_VARIABLES
 
 NAME = "the transition"
 LIFE_EXPECTANCIES = (15, 95)
 
 
+@returns(HISTORY_VARIABLES)
 def from_transition(
     start: float = 1950,
     length: float = 60,
@@ -72,7 +75,5 @@ def from_transition(
     )
     mortality = model_mortality(path(life_expectancy, start - mortality_lead))
     history = from_rates(rates, mortality, step)
-    note = "This is a type population: its rates follow model schedules."
-    return history.assign_attrs(
-        record([note, *assumptions_of(history)]), source=NAME, fertility_source=NAME
-    )
+    assume("This is a type population: its rates follow model schedules.")
+    return history.assign_attrs(source=NAME, fertility_source=NAME)

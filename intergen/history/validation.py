@@ -11,14 +11,14 @@ from intergen.core.validators import source_name
 from intergen.errors import InputError
 from intergen.history import valid_values
 from intergen.history.alignment import conform
-from intergen.history.schema import BY_COHORT, DESCRIPTIONS, REQUIRED, WITHOUT_AGE
+from intergen.history.schema import BY_COHORT, HISTORY_VARIABLES, REQUIRED, WITHOUT_AGE
 
 
 def _is_in_order(history: xr.Dataset) -> bool:
     """Whether `conform` would find nothing to change or to refuse in the labels."""
     indexes = history.indexes
     if (
-        {*history.data_vars} - {*DESCRIPTIONS}
+        {*history.data_vars} - {*HISTORY_VARIABLES}
         or {*history.coords} - {*indexes}
         or "rank" in history.dims
     ):
@@ -63,6 +63,6 @@ def check_history(history: xr.Dataset, lazy: bool = False) -> xr.Dataset:
         one.chunks or valid_values.passes_at_a_glance(str(key), one) for key, one in stored.items()
     ):
         return history.assign_attrs(source=name)
-    variables = {key: history[key] for key in DESCRIPTIONS if key in history}
-    checked = xr.Dataset(conform(variables, "survival", [], f"{name}, "), attrs=history.attrs)
+    variables = {key: history[key] for key in HISTORY_VARIABLES if key in history}
+    checked = xr.Dataset(conform(variables, "survival", f"{name}, "), attrs=history.attrs)
     return checked.transpose(..., "age").assign_attrs(source=name)

@@ -7,6 +7,7 @@ import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
 from intergen.core.grid import Floats, regular_labels, whole_steps
+from intergen.core.results import Meaning, returns
 from intergen.inverse.members import by_member, counted_women
 from intergen.matrices.window import Window, require_lifetime_of_rates
 
@@ -17,8 +18,15 @@ WEAKEST = 0.15
 # Relative standard deviations: of the oldest mothers who are counted; of those who are not, about
 # the mean of the others; of a single-year cohort's ascendance; and of the level's yearly change.
 _OLDEST, _MOTHERS, _ASCENDANCE, _CHANGE = 0.1, 0.5, 0.15, 0.06
+VARIABLES = {
+    "total_fertility": Meaning("children per woman", "1"),
+    "reproduction": Meaning("gross reproduction: daughters per woman", "1"),
+    "status": Meaning("how well the census determines the period's fertility"),
+    "uncertainty": Meaning("rough relative standard deviation of a weak estimate", "1"),
+}
 
 
+@returns(VARIABLES)
 def infer_fertility(
     history: xr.Dataset,
     population: xr.DataArray,

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from intergen.core.assumptions import record
 from intergen.core.validators import source_name
 from intergen.core.wording import describe_cell
 from intergen.demography.census import Census, at_date, in_model_groups, with_absent_ages
@@ -22,9 +21,7 @@ def counted_women(
     name = source_name(population, "population")
     window = open_window(history, year)
     date = window.year if window.dated else year
-    women = of_sex(
-        at_date(with_absent_ages(population, name), date, name), "female", name, window.assumptions
-    )
+    women = of_sex(at_date(with_absent_ages(population, name), date, name), "female", name)
     window = window.with_batch_of(women, "age")
     require_room_for_squares(window, 12)
     ages, like = women["age"].values, window.labelled(np.zeros(window.ages.size), "age")
@@ -63,4 +60,4 @@ def by_member(
         )
     )
     result: xr.Dataset = whole.transpose(*batch.dims, ...).assign_coords(batch.coords)
-    return result.assign_attrs(record(window.assumptions))
+    return result

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import record
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import require_choice
 from intergen.core.wording import describe_labels
 from intergen.errors import InputError
@@ -17,8 +17,16 @@ from intergen.matrices.window import require_lifetime_of_rates
 
 # Beyond this, the missing cohorts explain one another more than the census explains them.
 _MOST_FEEDBACK = 0.9
+VARIABLES = {
+    "observed": Meaning("women counted", "count"),
+    "expected": Meaning("women that their mothers or their daughters imply", "count"),
+    "residual": Meaning("women counted over women expected, less 1", "1"),
+    "population": Meaning("women counted, or else expected", "count"),
+    "source": Meaning("relatives from whom the expected number comes"),
+}
 
 
+@returns(VARIABLES)
 def infer_population(
     history: xr.Dataset,
     population: xr.DataArray,
@@ -71,5 +79,5 @@ def infer_population(
     result = xr.Dataset({key: window.labelled(values, "age") for key, values in variables.items()})
     young = np.arange(groups) < coefficients.groups_under(window, split_age)
     result["source"] = ("age", np.where(young, "mothers", "daughters").astype(object))
-    attrs = {"closure": closure, "view": view} | record(window.assumptions)
+    attrs = {"closure": closure, "view": view}
     return window.with_cohorts(result).assign_attrs(attrs)

@@ -9,19 +9,33 @@ from scipy.sparse import csr_array
 
 from intergen.core.arithmetic import divide_or_zero
 from intergen.core.grid import Floats, Integers, time_dimension
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import require_choice
 from intergen.core.wording import describe_span
+from intergen.demography.shear import sum_by_cohort
 from intergen.errors import InputError
 from intergen.inverse.members import by_member
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import View, Weights
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
 from intergen.solve.dominant import dominant
+from intergen.solve.reconstruction import STRUCTURE
 
 INPUTS = ("reproduction", "calendar", "survival")
 MOST_GROUPS = 250
+VARIABLES = {
+    "root": STRUCTURE["root"],
+    "share": STRUCTURE["share"],
+    "share_age": Meaning("age of the group whose share responds", "year"),
+    "measure": Meaning("sensitivity (a derivative) or elasticity (a relative one)"),
+} | {
+    f"{output}_to_{key}": Meaning(f"response of the {output} to {key}", "1")
+    for output in ("root", "share")
+    for key in INPUTS
+}
 
 
+@returns(VARIABLES)
 def sensitivity(
     history: xr.Dataset,
     year: float | None = None,
@@ -115,7 +129,7 @@ def _through_entries(
     d_f, d_s = d_descendance * s, d_descendance * f
 
     def by_cohort(surface: Floats) -> Floats:
-        return np.stack([np.trace(surface[..., ::-1], n - 1 - k, -2, -1) for k in range(n)], -1)
+        return sum_by_cohort(surface, n, range(n))
 
     if closure == "births":
         shares = window.surface("births") / window.surface("births").sum(axis=-1, keepdims=True)

@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import least_squares
 
-from intergen.core.assumptions import assume_aloud, record
+from intergen.core.assumptions import assume_aloud
 from intergen.core.grid import Floats, on_grid, whole_steps
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import refuse_where, require_choice
 from intergen.core.wording import describe_labels, describe_span, number
 from intergen.errors import InputError
@@ -26,8 +27,15 @@ _WHY = (
     "Mortality that is the same at every age leaves no trace in an age structure: survivors L[a] "
     "and L[a] exp(-c a) give the same one."
 )
+VARIABLES = {
+    "survivors": Meaning("share of the cohort's births who are alive", "1"),
+    "survival": Meaning("female survival ratio into the age group", "1"),
+    "life_expectancy": Meaning("female life expectancy at birth", "year"),
+    "root": Meaning("dominant root, which is 1 if the equations are exact", "1"),
+}
 
 
+@returns(VARIABLES)
 def infer_survival(
     history: xr.Dataset,
     population: xr.DataArray,
@@ -88,11 +96,10 @@ def infer_survival(
     if (rising := result["survival"] > 1 + 1e-3).any():
         ages = window.ages[rising.any(window.batch.dims).values]
         assume_aloud(
-            window.assumptions,
             f"{census.name}: the survivors rise at the ages {describe_labels(ages)}, so this is no "
             "life table. Migration, changing mortality or the anchor is at odds with the census.",
         )
-    return result.assign_attrs(record(window.assumptions), closure=closure, view=view)
+    return result.assign_attrs(closure=closure, view=view)
 
 
 def _solve(

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from intergen.core.assumptions import assumptions_of, record
+from intergen.core.assumptions import assume
+from intergen.core.results import returns
 from intergen.core.validators import require_choice
 from intergen.demography.conditional_rates import to_unconditional
 from intergen.history.from_rates import from_rates
 from intergen.history.from_reproduction import from_reproduction
+from intergen.history.schema import HISTORY_VARIABLES
 from intergen.io.readers import read_counts, read_fertility, read_mortality, read_population
 
 EXAMPLES = ("dionne", "india", "ranks")
@@ -20,6 +22,7 @@ DIONNE_YEAR = 1995
 CENSUS_YEAR = 2020
 
 
+@returns(HISTORY_VARIABLES)
 def load_example(name: str) -> xr.Dataset:
     """The History of a bundled example.
 
@@ -102,5 +105,5 @@ def _ranks() -> xr.Dataset:
         male_mortality=(1.3 * women).rename("mx"),
         sex_ratio=1.05,
     )
-    note = "This example is illustrative: its rates are made up."
-    return history.assign_attrs(record([note, *assumptions_of(history)]))
+    assume("This example is illustrative: its rates are made up.")
+    return history

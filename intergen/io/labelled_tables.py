@@ -6,13 +6,17 @@ from typing import Literal, TypeVar
 import numpy as np
 import xarray as xr
 
-from intergen.core.assumptions import assumptions_of
+from interference.open_ranks import is_open
+from intergen.core.assumptions import assume, inherit
+from intergen.core.results import Meaning, returns
 from intergen.core.wording import describe_labels
 from intergen.demography.age_groups import closed_widths
-from intergen.demography.conditional_rates import PARITY
+from intergen.demography.conditional_rates import PARITY, fertility_meaning, is_conditional
 from intergen.demography.lexis import TRIANGLES
-from intergen.demography.migration_series import IN_PEOPLE
-from intergen.demography.ranks import counted, is_open
+from intergen.demography.life_table import COLUMNS
+from intergen.demography.migration_series import IN_PEOPLE, counts_people
+from intergen.demography.model_schedules import CALENDAR
+from intergen.demography.ranks import counted
 from intergen.demography.time_series import AGE_REACHED
 from intergen.errors import InputError
 from intergen.io.choices import Choices
@@ -30,25 +34,58 @@ Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
 # Where the UN's R packages keep the total fertility that goes with percentASFR.
 _TOTALS_BESIDE = ("tfr", "tfrprojMed")
+TABLES = (
+    COLUMNS
+    | {"calendar": CALENDAR}
+    | {
+        "births": Meaning("births", "count"),
+        "events": Meaning("deaths, immigrants, emigrants or other events", "count"),
+        "exposure": Meaning("years lived at risk", "year"),
+        "sex_ratio": Meaning("boys born per girl", "1"),
+        "total_fertility": Meaning("children per woman", "1"),
+        "population": Meaning("people", "count"),
+    }
+)
 
 
+def _migration_meaning(moves: xr.DataArray) -> dict[str, Meaning]:
+    in_people = Meaning("net migrants", "count")
+    per_person = Meaning("net migrants per person and year", "year-1")
+    return {"migration": in_people if counts_people(moves) else per_person}
+
+
+def _count_meanings(counts: xr.Dataset) -> dict[str, Meaning]:
+    names = [str(name) for name in counts]
+    meanings = {name: Meaning(name.replace("_", " "), "count") for name in names}
+    for event in (name.removesuffix("_events") for name in names if name.endswith("_events")):
+        meanings[event] = Meaning(f"number of earlier events {event}", "1")
+    return meanings | {
+        "population": Meaning("people at the exact age at which the group starts", "count"),
+        "weight": Meaning("sum of the squared weights over their sum", "1"),
+    }
+
+
+@returns(fertility_meaning)
 def fertility(source: Source, choices: Choices, any_scale: bool = False) -> xr.DataArray:
     """With `any_scale` only the shape by age matters, so the unit need not be known."""
     reading = read_table(source, KINDS["calendar" if any_scale else "fertility"], choices)
     rates = _on_lexis_diagram(reading).rename("fertility")
-    if rates.attrs["measure"] == describe("conditional"):
+    (measure,) = reading.table["measure"].texts
+    if measure == "conditional":
         return rates.assign_coords(denominator=PARITY)
-    if rates.attrs["measure"] == describe("calendar"):
+    if measure == "calendar":
         widths = xr.DataArray(closed_widths(rates, reading.table.name), dims="age")
         rates = rates.copy(data=(rates / 100 / widths).values)
         return rates if any_scale else _times_total_fertility(rates, source, choices)
     return rates
 
 
+@returns(TABLES)
 def calendar(source: Source, choices: Choices) -> xr.DataArray:
     """Each age's share of total fertility, per year of age."""
     rates = fertility(source, choices, any_scale=True)
-    if "denominator" in rates.coords:
+    inherit(rates)
+    if is_conditional(rates):
         raise InputError(
             f"{rates.attrs['source']}: its rates are conditional. Read it as fertility."
         )
@@ -59,6 +96,7 @@ def calendar(source: Source, choices: Choices) -> xr.DataArray:
     return shares.assign_attrs(measure="shares of total fertility, per year of age", file_unit="")
 
 
+@returns(TABLES)
 def events(source: Source, choices: Choices, kind: str = "events") -> xr.DataArray:
     """Also births, exposures and sex ratios, by their `kind`."""
     reading = read_table(source, KINDS[kind], choices)
@@ -69,6 +107,7 @@ def events(source: Source, choices: Choices, kind: str = "events") -> xr.DataArr
     return _on_lexis_diagram(reading).rename(kind.replace("-", "_"))
 
 
+@returns(_migration_meaning)
 def migration(source: Source, choices: Choices) -> xr.DataArray:
     reading = read_table(source, KINDS["migration"], choices)
     moves = _on_lexis_diagram(reading).rename("migration")
@@ -76,6 +115,7 @@ def migration(source: Source, choices: Choices) -> xr.DataArray:
     return moves.assign_coords(unit=IN_PEOPLE) if in_people else moves
 
 
+@returns(TABLES)
 def mortality(source: Source, choices: Choices) -> xr.Dataset:
     reading = read_table(source, KINDS["mortality"], choices)
     table = reading.table
@@ -88,6 +128,7 @@ def mortality(source: Source, choices: Choices) -> xr.Dataset:
     return _described(columns, reading)
 
 
+@returns(TABLES)
 def population(source: Source, choices: Choices, territory: Territory = "after") -> xr.DataArray:
     reading = read_table(source, KINDS["population"], choices)
     table = reading.table
@@ -108,6 +149,7 @@ def population(source: Source, choices: Choices, territory: Territory = "after")
     return people.assign_attrs({"territorial_changes": [*map(int, changes)]} if changes else {})
 
 
+@returns(_count_meanings)
 def counts(source: Source, choices: Choices) -> xr.Dataset:
     remedy = (
         f"Give {KINDS['counts'].columns} or, for a table of people, name the columns of their "
@@ -161,7 +203,6 @@ def _layout(reading: Reading, time: str) -> Layout:
 def _described(values: Labelled, reading: Reading) -> Labelled:
     table = reading.table
     attrs = reading.attrs | {"measure": ", ".join(map(describe, table["measure"].texts))}
-    attrs |= {"assumptions": "\n".join(table.notes)} if table.notes else {}
     if reading.is_by_age_reached and "age" in table:
         values = values.assign_coords(lexis=AGE_REACHED)
     return values.assign_attrs(attrs)
@@ -223,6 +264,7 @@ def _times_total_fertility(shares: xr.DataArray, source: Source, choices: Choice
             raise InputError(
                 f"{path}: this is not total fertility. Give births per woman, by year."
             )
+        inherit(part)
         parts.append(part.reset_coords(drop=True))
     total = xr.concat(parts, "period").drop_duplicates("period")
     known = shares["period"].isin(total["period"].values)
@@ -233,9 +275,8 @@ def _times_total_fertility(shares: xr.DataArray, source: Source, choices: Choice
         )
     shares = shares.isel(period=known)
     files = " and ".join(map(str, paths))
-    note = f"{name}: its shares are multiplied by the total fertility of {files}."
+    assume(f"{name}: its shares are multiplied by the total fertility of {files}.")
     return shares.copy(data=(shares * total.reindex_like(shares)).values).assign_attrs(
         measure=describe("fertility"),
         file_unit="per cent of total fertility",
-        assumptions="\n".join([*assumptions_of(shares), note]),
     )

@@ -7,12 +7,14 @@ from pathlib import Path
 
 import xarray as xr
 
+from interference.open_ranks import is_open, marked
 from intergen.core.batches import batch_dimensions
 from intergen.errors import InputError
 from intergen.history.validation import check_history
 from intergen.io.atomic import write_atomically
 
 FORMAT_VERSION = 1
+CONVENTIONS = "CF-1.11"
 
 
 def save_history(history: xr.Dataset, path: str | Path) -> None:
@@ -37,6 +39,7 @@ def load_history(path: str | Path, chunks: Mapping[str, int] | int | None = None
         raise InputError(
             f"{path}: this is not a netCDF file, or it is damaged. {remedy}"
         ) from error
+    history.attrs.pop("Conventions", None)
     version = history.attrs.pop("format_version", None)
     if version is None:
         raise InputError(f"{path}: this is not a History, as it has no format version. {remedy}")
@@ -46,6 +49,8 @@ def load_history(path: str | Path, chunks: Mapping[str, int] | int | None = None
             f"{FORMAT_VERSION}. Upgrade intergen."
         )
     history = (history if chunks is None else _in_chunks(history, chunks, path)).drop_encoding()
+    if "rank" in history.dims and is_open(history):  # Older files say so in an attribute alone.
+        history = marked(history, "rank", True)
     history.encoding["source"] = str(path)
     check_history(history, lazy=True)
     return history
@@ -68,6 +73,9 @@ def _in_chunks(
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     try:
-        dataset.assign_attrs(format_version=FORMAT_VERSION).to_netcdf(path, engine="netcdf4")
+        dataset = dataset.assign_attrs(Conventions=CONVENTIONS, format_version=FORMAT_VERSION)
+        # Under CF a coordinate has no missing values, so it may not have a code for them.
+        encoding = {name: {"_FillValue": None} for name in dataset.indexes}
+        dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)
     except RuntimeError as error:  # This is how the netCDF library reports a full disk.
         raise OSError(errno.EIO, str(error)) from error

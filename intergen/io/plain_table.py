@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from interference.open_ranks import is_open
 from intergen.demography.age_groups import DEFAULT_OLDEST_AGE, age_widths
 from intergen.demography.conditional_rates import is_conditional
 from intergen.demography.migration_series import counts_people
-from intergen.demography.ranks import is_open, written
+from intergen.demography.ranks import written
 from intergen.demography.time_series import by_age_reached
 from intergen.errors import InputError
 

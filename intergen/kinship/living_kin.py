@@ -6,7 +6,9 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume
 from intergen.core.grid import Floats
+from intergen.core.results import Meaning, returns
 from intergen.core.wording import number
 from intergen.errors import InputError
 from intergen.matrices.coefficients import View
@@ -14,7 +16,22 @@ from intergen.matrices.window import Window
 from intergen.solve.living_cohorts import Cohorts, by_child, present_cohorts
 from intergen.solve.reconstruction import Closure, reconstruct
 
+VARIABLES = {
+    "mothers": Meaning("share of the cohort born to this cohort of mothers", "1"),
+    "mother_alive": Meaning("probability that the mother is alive", "1"),
+    "grandmother_alive": Meaning("probability that the mother's mother is alive", "1"),
+    "living_children": Meaning("living children per woman", "1"),
+    "living_grandchildren": Meaning("living grandchildren per woman", "1"),
+    "living_grandchildren_by_daughters": Meaning("living children of daughters, per woman", "1"),
+    "working_children": Meaning("living children of working age per woman", "1"),
+    "working_children_per_older_woman": Meaning(
+        "living children of working age per older woman", "1"
+    ),
+    "childless_older_women": Meaning("share of older women who never had a child", "1"),
+}
 
+
+@returns(VARIABLES)
 def kin(
     history: xr.Dataset,
     year: float | None = None,
@@ -107,7 +124,7 @@ def _descendants(cohorts: Cohorts, working_ages: tuple[float, float]) -> dict[st
         @ per_woman
         for sex, exposure in enumerate(map(cohorts.by_cohort, exposures))
     ]
-    window.assumptions.append("Among grandchildren, sons have children as daughters do.")
+    assume("Among grandchildren, sons have children as daughters do.")
     working = (living.sum(axis=-2) * _within(window, *working_ages))[..., None, :] @ per_woman
     older = cohorts.women * _within(window, working_ages[1], np.inf)
     count = older.sum(axis=-1, keepdims=True)

@@ -13,9 +13,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from intergen.core.arithmetic import groups_in_use
+from intergen.core.assumptions import assume
 from intergen.core.grid import TOLERANCE, Floats, Integers, whole_steps
 from intergen.core.memory import require_memory
 from intergen.core.wording import describe_span, number
+from intergen.demography.shear import sum_by_cohort
 from intergen.errors import InputError, ModelWarning
 from intergen.matrices.window import Window, held_rates, require_births_in_every_period
 
@@ -188,12 +190,7 @@ def cohort_levels(window: Window) -> Floats:
 
 
 def _sum_by_cohort(window: Window, surface: Floats) -> Floats:
-    """For each cohort j, the sum over a of surface[j - a, a]."""
-    groups = window.cohorts
-    total = np.zeros((*surface.shape[:-2], groups))
-    for age in window.fertile_groups:
-        total[..., age:] += surface[..., : groups - age, age]
-    return total
+    return sum_by_cohort(surface, window.cohorts, window.fertile_groups)
 
 
 def _daughters_and_ages(window: Window, groups: Integers) -> tuple[Integers, Integers]:
@@ -235,7 +232,7 @@ def _require_mothers_of_every_period(window: Window, backfill: bool) -> None:
             f'view needs the cohorts from {number(needed)}. Pass `view="cohort"`, or '
             f"`backfill=True` to hold the first cohort's rates for {describe_span(needed, first)}."
         )
-    window.assumptions.append(held_rates("cohort", first, needed, window.step))
+    assume(held_rates("cohort", first, needed, window.step))
 
 
 def _require_an_equation_for_every_cohort(window: Window, entries: Entries) -> None:

@@ -36,7 +36,7 @@ def convolutions(
         mixes(calendar[:, None]) & (alive[:, ages].min(axis=-1) > 0) & (level.min(axis=-1) > 0)
     )
 
-    def sum_by_cohort(kernel: Floats) -> Floats:
+    def cohort_totals(kernel: Floats) -> Floats:
         """For each cohort, the sum over its ages of R kernel."""
         if part.by_cohort:
             return np.asfortranarray(level[:, :groups] * kernel.cumsum(axis=-1))
@@ -47,14 +47,14 @@ def convolutions(
     if closure == "births":
         births = part.surface("births")[:, 0]
         shares = births / births.sum(axis=-1, keepdims=True)
-        ascendance = Convolution(None, shares, 1 / sum_by_cohort(calendar * alive))
+        ascendance = Convolution(None, shares, 1 / cohort_totals(calendar * alive))
         return descendance, ascendance, regular & mixes(births[:, None])
     kernel = np.where(calendar > 0, calendar / alive, 0)
     if part.by_cohort == (view == "cohort"):
         kernel = kernel / calendar.sum(axis=-1, keepdims=True) ** 2
         daughters, mothers = (None, 1 / level) if part.by_cohort else (1 / level, None)
     elif view == "cohort":
-        mothers = sum_by_cohort(calendar) ** -2
+        mothers = cohort_totals(calendar) ** -2
     else:
         daughters = _convolved(level, calendar[:, ::-1])[:, groups - 1 :] ** -2
     return descendance, Convolution(daughters, kernel, mothers), regular

@@ -37,7 +37,6 @@ class Frame:
     year: float  # Of no meaning unless the history is `dated`.
     step: float
     depth: int
-    assumptions: list[str]
     extinct: int = 0  # How many cohorts older than the oldest group the matrices link too.
 
     @property

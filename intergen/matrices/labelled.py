@@ -12,9 +12,10 @@ import xarray as xr
 from scipy.sparse import csr_array
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume_aloud, record
+from intergen.core.assumptions import assume_aloud
 from intergen.core.grid import Floats, Labels
 from intergen.core.memory import require_memory
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import require_choice
 from intergen.core.wording import describe_labels
 from intergen.errors import InputError
@@ -24,8 +25,13 @@ from intergen.matrices.coefficients import Entries, View, Weights
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
 
 Basis = Literal["survivors", "births"]
+MATRIX = {
+    "coefficient": Meaning("women of the row's cohort for each woman of the column's", "1"),
+    "persons": Meaning("women of the row's cohort that those of the column's account for", "count"),
+}
 
 
+@returns(MATRIX)
 def descendance_matrix(
     history: xr.Dataset,
     year: float | None = None,
@@ -57,6 +63,7 @@ def descendance_matrix(
     return _matrix(window, entries, names, population, basis, by_rank=by_rank, by_sex=by_sex)
 
 
+@returns(MATRIX)
 def ascendance_matrix(
     history: xr.Dataset,
     year: float | None = None,
@@ -82,6 +89,7 @@ def ascendance_matrix(
     return matrix.assign_attrs(closure=closure, view=view)
 
 
+@returns(MATRIX)
 def general_matrix(
     history: xr.Dataset,
     year: float | None = None,
@@ -137,7 +145,7 @@ def from_dense(window: Window, dense: Floats, ages: Labels) -> xr.DataArray:
     matrix = with_index(
         window.labelled(entries.values, "entry"), ages, entries, ("age", "source_age")
     )
-    return matrix.rename("coefficient").assign_attrs(record(window.assumptions))
+    return matrix.rename("coefficient")
 
 
 def _window(history: xr.Dataset, year: float | None, backfill: bool, **choices: str) -> Window:
@@ -169,7 +177,6 @@ def _matrix(
         if lost.any():
             extinct = describe_labels(window.ages[np.unique(entries.columns[lost])])
             assume_aloud(
-                window.assumptions,
                 f"Nobody is alive at the ages {extinct}, so their columns are 0. The matrix on "
                 "the basis of births keeps their daughters.",
             )
@@ -183,10 +190,10 @@ def _matrix(
         matrix = (matrix * shares).assign_coords(rank=shares["rank"]).transpose(..., "entry")
     if population is not None:
         on_grid = conform(
-            {"survival": window.history["survival"], "population": population}, "survival", []
+            {"survival": window.history["survival"], "population": population}, "survival"
         )
         by_entry = on_grid["population"].isel(age=xr.Variable("entry", entries.columns))
         matrix = (matrix * by_entry.drop_vars("age")).transpose(..., "entry")
     matrix = with_index(matrix, window.ages, entries, names)
-    matrix.attrs = record(window.assumptions) | {"basis": basis}
+    matrix.attrs = {"basis": basis}
     return matrix.rename("coefficient" if population is None else "persons")

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero, groups_in_use
-from intergen.core.assumptions import assumptions_of
+from intergen.core.assumptions import assume
 from intergen.core.grid import TIME_DIMENSIONS, Floats, on_grid, whole_steps
 from intergen.core.memory import require_memory
 from intergen.core.validators import source_name
@@ -43,7 +43,7 @@ class Window(Frame):
         if "male_survival" in self.history:
             males = _cumulate_along_diagonals(self.ratios("male_"))
         else:
-            self.assumptions.append("Boys survive as girls do, since male mortality is not given.")
+            assume("Boys survive as girls do, since male mortality is not given.")
             males = self.alive
         return np.stack(np.broadcast_arrays(self.alive, males), axis=-3)
 
@@ -152,7 +152,7 @@ def open_window(
                 f"{number(step)}, so it cannot give the population of {number(year)}. "
                 f"Pass a date on which one of them ends, such as `year={number(end)}`."
             )
-    window = Window(history, year, step, depth, assumptions_of(history))
+    window = Window(history, year, step, depth)
     if whole and times:
         return replace(window, depth=max(depth, whole_steps(year - window.first_date, step)))
     return window
@@ -172,7 +172,7 @@ def require_lifetime_of_rates(window: Window, backfill: bool) -> None:
     """The rates must go back to the birth of the oldest cohort, unless they may be held."""
     for time, first in window.late_starts.items():
         if backfill:
-            window.assumptions.append(held_rates(time, first, window.oldest_cohort, window.step))
+            assume(held_rates(time, first, window.oldest_cohort, window.step))
             continue
         name, attrs = window.name, window.history.attrs
         if 0 <= first - attrs.get("latest_source_start", np.inf) < window.step:

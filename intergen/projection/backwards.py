@@ -7,19 +7,30 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import record
 from intergen.core.grid import Floats, regular_labels
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import require_choice
 from intergen.core.wording import number
 from intergen.demography.sexes import SEXES
 from intergen.errors import InputError
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import NEGLIGIBLE_LOSS, View, Weights
-from intergen.matrices.labelled import from_dense
+from intergen.matrices.labelled import MATRIX, from_dense
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
 from intergen.projection.start import date_of, starting_people, window_between
 
+VARIABLES = {
+    "population": Meaning("people", "count"),
+    "source": Meaning("what the number of people comes from"),
+    "births": Meaning("births of both sexes in the period", "count"),
+    "births_source": Meaning("what the number of births comes from"),
+    "mothers_generation": Meaning(
+        "mean size of the mothers' cohorts: births over total fertility", "count"
+    ),
+}
 
+
+@returns(VARIABLES)
 def backproject(
     history: xr.Dataset,
     population: xr.DataArray,
@@ -100,13 +111,14 @@ def backproject(
             "sex": SEXES[:sexes],
             "age": window.ages,
         },
-        {"closure": closure, "view": view} | record(window.assumptions),
+        {"closure": closure, "view": view},
     )
     return result.assign_coords(
         {**window.batch.coords, "age_width": ("age", np.full(groups, window.step))}
     )
 
 
+@returns(MATRIX)
 def backprojection_matrix(
     history: xr.Dataset,
     year: float | None,

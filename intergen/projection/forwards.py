@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import record
+from intergen.core.assumptions import assume
 from intergen.core.grid import Floats, regular_labels
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import ROUNDING
 from intergen.core.wording import describe_span, number
 from intergen.demography import ranks
@@ -21,8 +22,16 @@ from intergen.projection.start import date_of, starting_people, window_between
 from intergen.projection.steps import Components, aged
 
 DEPENDENT_UNTIL = 15
+PROJECTION = {
+    "population": Meaning("people", "count"),
+    "births": Meaning("births of both sexes in the period", "count"),
+    "deaths": Meaning("deaths in the period", "count"),
+    "net_migrants": Meaning("net migrants in the period", "count"),
+    "parity_share": Meaning("share of the women of each age who have this parity", "1"),
+}
 
 
+@returns(PROJECTION)
 def project(
     history: xr.Dataset,
     population: xr.DataArray,
@@ -84,7 +93,7 @@ def project(
         min(groups_under(window, DEPENDENT_UNTIL), census.open_from) * children_with_mothers
     )
     if dependants and window.dated and year - DEPENDENT_UNTIL < window.first_date:
-        window.assumptions.append("The first rates stand for the earlier births of migrant women.")
+        assume("The first rates stand for the earlier births of migrant women.")
 
     dates, flows = [start], []
     for period in reversed(range(steps)):
@@ -117,7 +126,7 @@ def project(
         result["parity"] = ranks.counted(
             "parity", 0, shares.shape[-1] - 1, ranks.is_open(window.history)
         )
-    return result.assign_attrs(record(window.assumptions))
+    return result
 
 
 def _step(

@@ -25,10 +25,10 @@ def migrants_on_grid(
         raise InputError(f"{name}: both sexes are projected, so it needs a column sex. Add one.")
     if {"triangle", "cohort"} & set(table.dims):
         raise InputError(f"{name}: give the migrants by year and completed age, without cohorts.")
-    table = xr.concat([of_sex(table, sex, name, window.assumptions) for sex in sexes], "sex")
+    table = xr.concat([of_sex(table, sex, name) for sex in sexes], "sex")
     ages, widths = table["age"].values, closed_widths(table, name)
     group = np.minimum(np.floor(ages / step + TOLERANCE), groups - 1).astype(int)
-    series = period_series(table, widths, name, step, window.assumptions)
+    series = period_series(table, widths, name, step)
     first = window.year - window.depth * step
     fits = groups_fit(ages[group < groups - 1], widths[group < groups - 1], step)
     if not fits or (
@@ -44,7 +44,7 @@ def migrants_on_grid(
             f"needs {describe_span(first, window.year)}. Add the other years, or pass `hold=True` "
             "to keep the last ones."
         )
-    series = series.between(first, window.year, False, window.assumptions)
+    series = series.between(first, window.year, False)
     require_no_gaps([series])
     values = align_batches({"the history": window.batch, name: series.values})[name]
     window = window.with_batch_of(values, "sex", "period", "age")

@@ -4,13 +4,14 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume_aloud
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import Floats, Integers, whole_steps
 from intergen.core.validators import source_name
 from intergen.core.wording import describe_labels, describe_span
 from intergen.demography import ranks
 from intergen.demography.census import at_date, in_model_groups
 from intergen.demography.sexes import of_sex
+from intergen.demography.shear import periods_to_cohorts, sum_by_cohort
 from intergen.errors import InputError
 from intergen.matrices.window import Window
 from intergen.projection.steps import aged
@@ -47,16 +48,12 @@ def projected_parity(
     )
 
     def describe(cohorts: Integers) -> str:
-        born = window.year - window.step * (1 + cohorts[::-1])
+        born = first - window.step * (groups - cohorts)
         return f"the cohorts {describe_labels(born)}"
 
-    by_cohort = np.zeros((*shares.shape[:-3], steps + groups, *shares.shape[-2:]))
-    for date in range(steps + 1):
-        by_cohort[..., steps - date + np.arange(groups), range(groups), :] = shares[..., date, :, :]
+    by_cohort = np.moveaxis(periods_to_cohorts(np.moveaxis(shares, -1, -3), fill=0), -3, -1)
     ages = window.step * np.arange(groups)
-    window.assumptions.extend(
-        ranks.report_negative_parity(by_cohort, ages, window.name, describe, "It is not clipped.")
-    )
+    ranks.report_negative_parity(by_cohort, ages, window.name, describe, "It is not clipped.")
     return shares
 
 
@@ -64,19 +61,16 @@ def _from_earlier_rates(window: Window, rates: Floats, first: float, backfill: b
     """By (..., rank, age). `rates` are counted back from the first date."""
     groups = rates.shape[-1]
     known = whole_steps(first - window.first_date, window.step) if window.dated else groups
-    cumulated = np.zeros_like(rates[..., 0, :])
-    for age in window.fertile_groups:
-        cumulated[..., age:] += rates[..., : groups - age, age]
+    cumulated = sum_by_cohort(rates, groups, window.fertile_groups)
     youngest = min(window.fertile_groups, default=groups)
     unknown = max(known, 0) + (0 if window.by_cohort else youngest)
     if unknown < groups:
         span = describe_span(first - (groups - youngest) * window.step, window.first_date)
         if backfill:
-            window.assumptions.append(f"For parity, the first rates are held for {span}.")
+            assume(f"For parity, the first rates are held for {span}.")
         else:
             cumulated[..., unknown:] = np.nan
             assume_aloud(
-                window.assumptions,
                 f"Parity is missing for the women who had children in {span}, before the rates "
                 "start. Give the population by parity, or pass `backfill=True`.",
             )
@@ -86,7 +80,7 @@ def _from_earlier_rates(window: Window, rates: Floats, first: float, backfill: b
 def _counted(window: Window, population: xr.DataArray, first: float, groups: int) -> Floats:
     """The share of women with at least r children, by (..., rank, age)."""
     name = source_name(population, "population")
-    women = of_sex(at_date(population, first, name, by_parity=True), "female", name, [])
+    women = of_sex(at_date(population, first, name, by_parity=True), "female", name)
     like = window.labelled(np.zeros(window.ages.size), "age")
     census = in_model_groups(women.sortby("parity"), like, name, last_is_open=True)
     closed = window.plain(census.groups, "parity", "age")[..., : groups - 1]

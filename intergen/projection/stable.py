@@ -7,19 +7,33 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import record
 from intergen.core.grid import Floats, on_grid, whole_steps
+from intergen.core.results import Meaning, returns
 from intergen.core.validators import require_choice
 from intergen.core.wording import number
 from intergen.errors import InputError
-from intergen.matrices.labelled import from_dense
+from intergen.matrices.labelled import MATRIX, from_dense
 from intergen.matrices.window import Window, open_window, require_room_for_squares
 from intergen.projection.steps import Components, aged
 from intergen.solve.renewal import stable_growth
 
 StableMethod = Literal["leslie", "lotka"]
+VARIABLES = {
+    "growth_rate": Meaning("intrinsic rate of growth", "year-1"),
+    "growth_factor": Meaning("growth in one step", "1"),
+    "birth_rate": Meaning("girls born per woman and year", "year-1"),
+    "gross_reproduction": Meaning("daughters per woman if nobody dies", "1"),
+    "net_reproduction": Meaning("daughters per girl born", "1"),
+    "generation_length": Meaning(
+        "time in which the population grows by the net reproduction", "year"
+    ),
+    "mean_age_of_mothers": Meaning("mean age of the mothers at the births", "year"),
+    "share": Meaning("share of all women", "1"),
+    "reproductive_value": Meaning("reproductive value, which is 1 in the first group", "1"),
+}
 
 
+@returns(MATRIX)
 def leslie_matrix(
     history: xr.Dataset, year: float | None = None, *, open_age: float | None = None
 ) -> xr.DataArray:
@@ -40,6 +54,7 @@ def leslie_matrix(
     return matrix.assign_attrs(title="Leslie matrix")
 
 
+@returns(VARIABLES)
 def stable_population(
     history: xr.Dataset,
     year: float | None = None,
@@ -111,9 +126,7 @@ def stable_population(
     result = xr.Dataset({key: window.labelled(np.asarray(one)) for key, one in figures.items()})
     result["share"] = ((*window.batch.dims, "age"), people / people.sum(axis=-1, keepdims=True))
     result["reproductive_value"] = ((*window.batch.dims, "age"), value / value[..., :1])
-    return result.assign_coords(age=rates.ages).assign_attrs(
-        record(window.assumptions), method=method
-    )
+    return result.assign_coords(age=rates.ages).assign_attrs(method=method)
 
 
 def _components(window: Window, open_age: float | None) -> Components:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import groups_in_use
+from intergen.core.assumptions import assume
 from intergen.core.grid import TIME_DIMENSIONS, on_grid, whole_steps
 from intergen.core.validators import source_name
 from intergen.core.wording import describe_span, number
@@ -66,7 +67,7 @@ def window_between(
                 raise InputError(
                     f"{name}: it has no rates for {span}. Add them, or pass {option} ones."
                 )
-            window.assumptions.append(f"The nearest rates are held for {span}.")
+            assume(f"The nearest rates are held for {span}.")
     window = replace(window, year=last, depth=whole_steps(last - first, step))
     require_room_for_squares(window, 1)
     return window
@@ -82,8 +83,8 @@ def starting_people(window: Window, population: xr.DataArray, year: float) -> tu
     else:
         if counted or "male_survival" in window.history:
             lacking = "male mortality is not given" if counted else f"{name} has none"
-            window.assumptions.append(f"Men are left out, since {lacking}.")
-        people = of_sex(people, "female", name, window.assumptions).expand_dims(sex=SEXES[:1])
+            assume(f"Men are left out, since {lacking}.")
+        people = of_sex(people, "female", name).expand_dims(sex=SEXES[:1])
     window = window.with_batch_of(people, "sex", "age")
     like = window.labelled(np.zeros(window.ages.size), "age")
     return window, in_model_groups(people, like, name, last_is_open=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume
 from intergen.core.grid import Floats, Labels, regular_labels
 from intergen.core.wording import number
 from intergen.errors import InputError
@@ -79,7 +80,7 @@ def _survival(window: Window, prefix: str, open_from: int) -> Floats:
         beyond = window.surface(f"{prefix}open_survival")[..., 0]
     else:
         beyond = ratios[..., -1]
-        window.assumptions.append("Beyond the oldest age, the last survival ratio goes on.")
+        assume("Beyond the oldest age, the last survival ratio goes on.")
     for group in range(ratios.shape[-1] - 1, open_from - 1, -1):
         beyond = divide_or_zero(ratios[..., group] + 0 * beyond, 1 - beyond + ratios[..., group])
     closed, beyond = np.broadcast_arrays(ratios[..., :open_from], beyond[..., None])

@@ -3,13 +3,19 @@
 import numpy as np
 import xarray as xr
 
+from intergen.core.results import Meaning, returns
 from intergen.matrices.window import open_window
-from intergen.projection.forwards import project
+from intergen.projection.forwards import PROJECTION, project
 from intergen.projection.stable import stable_population
 
 FIRST_SIZE = 1000
+VARIABLES = PROJECTION | {
+    "total_fertility": Meaning("children per woman", "1"),
+    "life_expectancy": Meaning("female life expectancy at birth", "year"),
+}
 
 
+@returns(VARIABLES)
 def type_populations(history: xr.Dataset) -> xr.Dataset:
     """A projection from the last date at which the rates have not changed, with their levels."""
     window = open_window(history, None, whole=True)

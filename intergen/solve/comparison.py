@@ -4,16 +4,25 @@ import numpy as np
 import xarray as xr
 
 from intergen.core import validators
-from intergen.core.assumptions import assume_aloud, record
+from intergen.core.assumptions import assume_aloud
 from intergen.core.batches import align_batches
 from intergen.core.grid import TOLERANCE, Floats, on_grid
+from intergen.core.results import Meaning, returns
 from intergen.core.wording import describe_labels, number
 from intergen.demography.age_groups import age_step, age_widths, closed_widths, join_groups
 from intergen.demography.census import at_date
 from intergen.demography.sexes import of_sex
 from intergen.errors import InputError
 
+VARIABLES = {
+    "model": Meaning("share in the model", "1"),
+    "observed": Meaning("share in the population compared with", "1"),
+    "difference": Meaning("model's share less that of the population compared with", "percent"),
+    "dissimilarity": Meaning("share of people who would have to change group", "percent"),
+}
 
+
+@returns(VARIABLES)
 def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
     """Set a result's `share` or `share_by_sex` against a population, or against another result.
 
@@ -25,14 +34,13 @@ def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
         50 * sum |model - observed|, the percentage of people who would have to change group.
     """
     name = validators.source_name(observed, "observed")
-    assumptions: list[str] = []
     structure = validators.sorted_by_label(structure, "structure")
     year = structure["year"].item() if "year" in structure.coords else None
-    observed = _same_sexes(at_date(observed, year, name), structure, name, assumptions)
+    observed = _same_sexes(at_date(observed, year, name), structure, name)
 
     step = age_step(structure["age"].values, "structure")
     oldest = structure.sizes["age"] * step
-    bounds = _common_bounds(observed, step, oldest, name, assumptions)
+    bounds = _common_bounds(observed, step, oldest, name)
     observed = observed.isel(age=observed["age"].values < bounds[-1] - TOLERANCE * step)
     validators.require_complete(observed, name)
     validators.require_not_negative(observed, name)
@@ -54,25 +62,20 @@ def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
             "dissimilarity": abs(difference).sum(within) / 2,
         },
         coords={"age_width": ("age", np.diff(bounds))},
-        attrs=record(assumptions),
     )
     return comparison if year is None else comparison.assign_coords(year=year)
 
 
-def _same_sexes(
-    observed: xr.DataArray, structure: xr.DataArray, name: str, assumptions: list[str]
-) -> xr.DataArray:
+def _same_sexes(observed: xr.DataArray, structure: xr.DataArray, name: str) -> xr.DataArray:
     if "sex" not in structure.dims:
         sex = str(structure["sex"].item()) if "sex" in structure.coords else "female"
-        return of_sex(observed, sex, name, assumptions)
+        return of_sex(observed, sex, name)
     if "sex" not in observed.dims or not np.isin(structure["sex"], observed["sex"]).all():
         raise InputError(f"{name}: it does not hold both sexes. Compare it with women alone.")
     return observed.sel(sex=structure["sex"].values)
 
 
-def _common_bounds(
-    observed: xr.DataArray, step: float, oldest: float, name: str, assumptions: list[str]
-) -> Floats:
+def _common_bounds(observed: xr.DataArray, step: float, oldest: float, name: str) -> Floats:
     """The bounds of the age groups that both structures can be joined into."""
     ages = observed["age"].values.astype(float)
     stated, closed = age_widths(observed, name)[-1], closed_widths(observed, name)[-1]
@@ -91,7 +94,6 @@ def _common_bounds(
         )
     if bounds[-1] < oldest - TOLERANCE * step:
         assume_aloud(
-            assumptions,
             f"{name}: only the ages under {number(bounds[-1])} are compared. "
             f"If its last group is open, write it as {number(ages[-1])}+.",
         )

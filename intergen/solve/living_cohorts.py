@@ -7,13 +7,14 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assumptions_of, record
+from intergen.core.assumptions import inherit
 from intergen.core.grid import Floats, Integers
 from intergen.core.validators import refuse_where, source_name
 from intergen.core.wording import describe_labels
 from intergen.demography import ranks
 from intergen.demography.census import at_date, in_model_groups, spread_by
 from intergen.demography.sexes import of_sex
+from intergen.demography.shear import shear
 from intergen.errors import InputError
 from intergen.matrices.coefficients import View
 from intergen.matrices.window import (
@@ -76,9 +77,10 @@ class Cohorts:
 
     def by_cohort(self, surface: Floats) -> Floats:
         """surface[j - a, a], and 0 for the ages that cohort j has not reached."""
-        now, then = np.ogrid[: self.window.ages.size, : self.window.ages.size]
-        periods = np.clip(now - then, 0, surface.shape[-2] - 1)
-        return np.where(then <= now, surface[..., periods, then], 0.0)
+        groups = self.window.ages.size
+        if surface.shape[-2] == 1:
+            surface = np.broadcast_to(surface, (*surface.shape[:-2], groups, groups))
+        return shear(surface, groups, 0)
 
     def report_negative_parity(self, shares: Floats, consequence: str = NOT_CLIPPED) -> None:
         """`shares` are by (..., age now, age then, parity)."""
@@ -91,12 +93,10 @@ class Cohorts:
             return f"the cohort{'s' * (groups.size > 1)} {born}"
 
         name = str(window.history.attrs.get("fertility_source", window.name))
-        window.assumptions.extend(
-            ranks.report_negative_parity(shares, window.ages, name, describe, consequence)
-        )
+        ranks.report_negative_parity(shares, window.ages, name, describe, consequence)
 
     def dataset(self, variables: dict[str, xr.DataArray]) -> xr.Dataset:
-        return xr.Dataset(variables, attrs=self.attrs | record(self.window.assumptions))
+        return xr.Dataset(variables, attrs=self.attrs)
 
 
 def by_child(values: Floats) -> Floats:
@@ -127,10 +127,10 @@ def present_cohorts(
     result = reconstruct(
         history, year, closure, view, split_age=split_age, total=total, backfill=backfill
     )
-    window.assumptions.extend(assumptions_of(result))
+    inherit(result)
     births = result["cohort_births"]
     if total is not None:
-        births = births * of_sex(result["population"], "female", "", []).sum("age")
+        births = births * of_sex(result["population"], "female", "").sum("age")
     births = births.transpose(*window.batch.dims, "age")
     return Cohorts(window, births.values, {"closure": closure, "view": view})
 
@@ -138,13 +138,11 @@ def present_cohorts(
 def _counted(window: Window, population: xr.DataArray) -> Cohorts:
     name = source_name(population, "population")
     people = at_date(population, window.year if window.dated else None, name)
-    women = of_sex(people, "female", name, window.assumptions)
+    women = of_sex(people, "female", name)
     window = window.with_batch_of(women, "age")
     survivors = window.labelled(window.alive[..., 0, :], "age")
     census = in_model_groups(women, survivors, name, last_is_open=False)
-    women = survivors.copy(
-        data=window.plain(spread_by(census, survivors, window.assumptions), "age")
-    )
+    women = survivors.copy(data=window.plain(spread_by(census, survivors), "age"))
     refuse_where(
         (women > 0) & (survivors == 0),
         women,

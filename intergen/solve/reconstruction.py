@@ -8,9 +8,10 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume_aloud, record
+from intergen.core.assumptions import assume_aloud
 from intergen.core.grid import Floats
 from intergen.core.memory import require_memory
+from intergen.core.results import Meaning, returns
 from intergen.core.threads import Progress, in_blocks
 from intergen.core.validators import require_choice
 from intergen.core.wording import number
@@ -25,8 +26,19 @@ from intergen.solve.roots import RootProblem, members_at_once, path_for
 
 Closure = Literal["calendar", "births", "renewal"]
 Layout = dict[str, tuple[str, ...]]
+STRUCTURE = {
+    "share": Meaning("share of all women", "1"),
+    "survivors": Meaning("share of the cohort's births who are alive", "1"),
+    "cohort_births": Meaning("girls born in the cohort, per woman alive", "1"),
+    "share_by_sex": Meaning("share of the population of both sexes", "1"),
+    "root": Meaning("dominant root, which is 1 if the equations are exact", "1"),
+    "left": Meaning("dominant left vector", "1"),
+    "residual": Meaning("relative error left in the equations", "1"),
+    "population": Meaning("people", "count"),
+}
 
 
+@returns(STRUCTURE)
 def reconstruct(
     history: xr.Dataset,
     year: float | None = None,
@@ -115,7 +127,7 @@ def reconstruct(
         result = window.dataset({key: (dims, values[key]) for key, dims in layout.items()})
         if explicit and solver == "auto":
             attrs["solver"] = f"{attrs['solver']}, and explicit for {explicit:,}"
-    return result.assign_attrs(attrs | record(window.assumptions))
+    return result.assign_attrs(attrs)
 
 
 def _layout(window: Window, problem: RootProblem | None, total: float | None) -> Layout:
@@ -204,7 +216,6 @@ def _require_a_start(window: Window, backfill: bool, solver: Solver) -> None:
         raise InputError("The renewal closure has no matrix to solve. Leave out `solver=`.")
     if window.late_starts and not backfill:  # This closure itself supplies the earlier cohorts.
         assume_aloud(
-            window.assumptions,
             "The history is shorter than a lifetime, so its oldest cohorts are the stable "
             "population of its first rates.",
         )

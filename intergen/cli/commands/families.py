@@ -74,7 +74,7 @@ def families(
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.progress import progress_bar
     from intergen.cli.summaries.families import print_summary
-    from intergen.core.assumptions import assumptions_of, merged, record
+    from intergen.core.assumptions import merged
     from intergen.demography.ranks import written
     from intergen.families.siblings import younger_siblings
     from intergen.families.structure import family_structure
@@ -94,8 +94,6 @@ def families(
         "split_age": split_age,
         "backfill": inputs.backfill,
     }
-    if population:
-        history.attrs |= record(assumptions_of(history, shared["population"]))
     parts = [
         family_structure(history, open_rank_factor=open_rank_factor, total=total, **shared),
         kin(history, working_ages=working_ages, **shared),

@@ -10,10 +10,11 @@ import pandas as pd
 import xarray as xr
 
 import interference
+from interference.open_ranks import is_open
 from intergen.cli.exports.outputs import as_rows
 from intergen.core.assumptions import assumptions_of, record
 from intergen.core.sibling_messages import in_own_words
-from intergen.demography.ranks import is_open, written
+from intergen.demography.ranks import written
 from intergen.io.plain_table import count_table
 
 

@@ -117,7 +117,7 @@ def drawing(plot: str, *arguments: object) -> Callable[[], "Figure"]:
 
 def content_of(result: xr.Dataset) -> dict[str, object]:
     """Every label and variable as nested lists, with the `dimensions` along which they nest."""
-    result = result.drop_vars("age_width", errors="ignore")
+    result = result.drop_vars([name for name in result.coords if str(name).endswith("_width")])
     labels = {
         str(name): written(result, str(name)) if "open" in labels.attrs else labels
         for name, labels in result.coords.items()

@@ -12,6 +12,7 @@ import xarray as xr
 from intergen.core.assumptions import assumptions_of, record
 from intergen.core.grid import time_dimension
 from intergen.core.wording import describe_labels, describe_span, number, shorten
+from intergen.demography.age_groups import uncovered_spans
 from intergen.demography.ranks import written
 from intergen.demography.time_series import by_age_reached
 from intergen.io import labelled_tables
@@ -115,7 +116,7 @@ def _gaps(values: xr.DataArray) -> list[str]:
         if name not in values.dims:
             continue
         noun, starts = "year" if name == "period" else name, values[name].values
-        if spans := _absent(values, name):
+        if spans := [describe_span(*span) for span in uncovered_spans(values, name)]:
             gaps.append(f"no row for {noun} {shorten(spans)}")
         is_empty = values.isnull().all([other for other in values.dims if other != name])
         if is_empty.any():
@@ -130,19 +131,3 @@ def _gaps(values: xr.DataArray) -> list[str]:
         ]
         gaps.append(f"{count:,} {'more ' * bool(gaps)}missing in {' at '.join(places)}")
     return gaps
-
-
-def _absent(values: xr.DataArray, name: str) -> list[str]:
-    """The spans between labels that no group covers."""
-    starts = values[name].values
-    if starts.size < 2:
-        return []
-    spacing = np.diff(starts)
-    usual = pd.Series(spacing).mode()[0]
-    stated = values[f"{name}_width"].values[:-1] if f"{name}_width" in values.coords else np.nan
-    ends = starts[:-1] + np.where(np.isnan(stated), usual, stated)
-    return [
-        describe_span(end, start)
-        for end, start in zip(ends, starts[1:], strict=True)
-        if start - end > 1e-3 * usual
-    ]

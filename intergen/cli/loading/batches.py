@@ -13,7 +13,7 @@ from intergen.cli.exports.reconstruct import Report
 from intergen.cli.loading.draws import Draws
 from intergen.cli.loading.inputs import Inputs
 from intergen.cli.progress import progress_bar
-from intergen.core.assumptions import assume_aloud
+from intergen.core.assumptions import assume_aloud, collecting
 from intergen.core.threads import Progress
 from intergen.core.wording import shorten
 from intergen.errors import InputError
@@ -55,11 +55,11 @@ def every_region(
             failures[label] = error
     if not reports:
         raise failures[common[0]]
-    left_out: list[str] = []
-    if absent := [label for label in labels if label not in common]:
-        assume_aloud(left_out, f"Left out, as not in every file: {', '.join(absent)}.")
-    for label, reason in failures.items():
-        assume_aloud(left_out, f"{label} is left out. {reason}")
+    with collecting() as left_out:
+        if absent := [label for label in labels if label not in common]:
+            assume_aloud(f"Left out, as not in every file: {', '.join(absent)}.")
+        for label, reason in failures.items():
+            assume_aloud(f"{label} is left out. {reason}")
     return Report.of_regions(reports, left_out)
 
 

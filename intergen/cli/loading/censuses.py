@@ -32,10 +32,6 @@ class Start:
     year: float | None
     migrants: xr.DataArray | None = None
 
-    def __post_init__(self) -> None:
-        """How the tables were read goes with the History, and so into the result."""
-        self.history.attrs |= record(assumptions_of(self.history, self.population, self.migrants))
-
     @classmethod
     def forwards(
         cls, inputs: Inputs, path: Path | None, year: float | None, to: float | None, earlier: bool

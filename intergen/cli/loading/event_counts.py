@@ -7,7 +7,7 @@ from typing import Literal
 import xarray as xr
 
 import interference
-from intergen.core.assumptions import record
+from intergen.core.assumptions import assume, collecting, record
 from intergen.core.sibling_messages import in_own_words
 from intergen.errors import InputError
 from intergen.io import labelled_tables
@@ -53,13 +53,18 @@ class EventSource:
         )
 
     def _from_records(self, records: xr.Dataset) -> xr.Dataset:
-        assumptions: list[str] = []
+        with collecting() as made:
+            counts = self._tabulated(records)
+        return counts.assign_attrs(record(made), source=records.attrs["source"])
+
+    def _tabulated(self, records: xr.Dataset) -> xr.Dataset:
 
         def column(given: str | None, usual: tuple[str, ...], meaning: str) -> str | None:
             if given is not None:
                 return None if given == "none" else column_name(given)
             found = next((name for name in usual if name in records), None)
-            assumptions.extend([f"The {meaning} is in the column {found}."] if found else [])
+            if found:
+                assume(f"The {meaning} is in the column {found}.")
             return found
 
         name = records.attrs["source"]
@@ -74,7 +79,7 @@ class EventSource:
             if columns
         }
         with in_own_words(name):
-            counts = interference.tabulate(
+            return interference.tabulate(
                 records,
                 events,
                 exit_age,
@@ -85,4 +90,3 @@ class EventSource:
                 clock=self.clock or "age",
                 ages_at_event=self.ages_at_event,
             )
-        return counts.assign_attrs(record(assumptions), source=name)

@@ -3,10 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from interference.open_ranks import is_open
 from intergen.cli.exports.interference import Estimates
 from intergen.cli.summaries.page import Columns, Page, cells, thinned
 from intergen.core.wording import number
-from intergen.demography.ranks import is_open, written
+from intergen.demography.ranks import written
 
 MOST_AGES, MOST_SERIES = 40, 6
 

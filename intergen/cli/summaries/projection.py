@@ -29,7 +29,7 @@ def counted_at(population: xr.DataArray, result: xr.Dataset) -> xr.DataArray | N
     date = result["year"].values[0]
     if date not in population.indexes.get("year", ()):
         return None
-    women = of_sex(at_date(population, date, "population"), "female", "population", [])
+    women = of_sex(at_date(population, date, "population"), "female", "population")
     like = result["population"].isel(year=0, sex=0, drop=True)
     return in_model_groups(women, like, "population", last_is_open=True).groups
 

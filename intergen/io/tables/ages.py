@@ -81,7 +81,6 @@ def with_one_set_of_ages(table: Table, choices: Choices) -> Table:
         years = sorted({period.first for period in map(labels.period, texts) if period})
         row = int(np.argmax(lost))
         assume_aloud(
-            table.notes,
             f"{table.name}: there are other age groups in {describe_labels(years) or 'part'}, such "
             f"as {quote(table['age'].text(row))} on line {table.lines[row]}, so those ages are "
             "missing there. Read such a `year=` by itself, or take wider groups with `step=5`.",

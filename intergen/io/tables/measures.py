@@ -124,7 +124,7 @@ def _of_unnamed_values(
         return kind.rate or kind.measures[-1]
     if not stated and not body.header.across("age", "year"):
         message = "its values are taken as death rates. If they are not, pass `measure=`."
-        assume_aloud(table.notes, f"{table.name}: {message}")
+        assume_aloud(f"{table.name}: {message}")
         return "mx"
     raise InputError(
         f"{table.name}: it does not say whether it holds death rates, probabilities of dying, "

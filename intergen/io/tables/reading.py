@@ -61,7 +61,7 @@ def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
         table = ages.with_open_age_found(table)
         if context.is_end_of_year:
             message = "31 December is 1 January of the next year, but the years are kept as given."
-            assume_aloud(table.notes, f"{table.name}: {message}")
+            assume_aloud(f"{table.name}: {message}")
         elif context.is_mid_year or context.is_united_nations:
             table.note("a population that is counted on 1 July stands for 1 January of its year.")
     attrs = {"source": table.name, "layout": _layout(body), "file_unit": unit}

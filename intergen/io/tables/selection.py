@@ -50,7 +50,6 @@ def without_unknowns(table: Table) -> Table:
                 counted = "up to " * bool(unknown.sum() > 1) + number(most)
                 people = table["measure"].texts[0] in COUNTS
                 assume_aloud(
-                    table.notes,
                     f"{table.name}: {counted if people else 'the values'} of unknown {role} "
                     "are left out.",
                 )
@@ -122,7 +121,7 @@ def with_each_cell_once(table: Table, is_pooled: bool) -> Table:
         # A producer's pooled file is not the user's to edit, and some do repeat themselves.
         if is_pooled and same.all():
             lines = describe_labels(np.unique(table.lines[again]))
-            assume_aloud(table.notes, f"{table.name}: repeated rows are left out (line {lines}).")
+            assume_aloud(f"{table.name}: repeated rows are left out (line {lines}).")
             return table.keep(~again)
         if column is None:
             row = int(np.argmax(again))

@@ -1,12 +1,13 @@
 """A table in long form: one row for each value, with its labels as text."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from intergen.core.assumptions import assume
 from intergen.core.grid import Floats
 from intergen.errors import InputError
 from intergen.io.tables import labels
@@ -57,7 +58,6 @@ class Table:
     columns: dict[str, Column]
     facets: dict[str, Column]
     values: Floats
-    notes: list[str] = field(default_factory=list)  # What was left out or taken for granted.
 
     def __contains__(self, role: str) -> bool:
         return role in self.columns
@@ -92,9 +92,9 @@ class Table:
             number = pd.factorize(number * len(column.texts) + column.codes)[0]
         return number
 
-    def note(self, text: str) -> str:
-        self.notes.append(f"{self.name}: {text}")
-        return self.notes[-1]
+    def note(self, text: str) -> None:
+        """What was left out, or taken for granted."""
+        assume(f"{self.name}: {text}")
 
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.name}, line {self.lines[row]}: {message}")
