@@ -52,3 +52,9 @@ from .projection.stable import stable_population as stable_population
 from .solve.comparison import compare as compare
 from .solve.reconstruction import reconstruct as reconstruct
 from .version import __version__ as __version__
+from .bench.benchmark import benchmark as benchmark
+from .history.history_for_census import history_for_census as history_for_census
+from .io.readers import read_calendar as read_calendar
+from .jobs.regions import reconstruct_regions as reconstruct_regions
+from .projection.type_populations import type_populations as type_populations
+from .solve.closures import compare_closures as compare_closures

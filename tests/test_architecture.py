@@ -15,14 +15,14 @@ TIERS = [
     {"solve"},
     {"families", "kinship", "projection"},
     {"inverse"},
-    {"plots", "bench"},
+    {"jobs", "plots", "bench"},
     {"cli"},
 ]
 MAY_IMPORT = {
     name: set().union(*TIERS[:tier]) for tier, names in enumerate(TIERS) for name in names
 }
 MAY_IMPORT["io"] = MAY_IMPORT["history"] | {"history"}
-for name in ("plots", "cli"):
+for name in ("jobs", "plots", "cli"):
     MAY_IMPORT[name] |= {"io"}
 PACKAGES = sorted(path.parent.name for path in (ROOT / "intergen").glob("*/__init__.py"))
 

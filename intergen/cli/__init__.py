@@ -18,6 +18,7 @@ from intergen.cli.commands.read import read
 from intergen.cli.commands.reconstruct import reconstruct
 from intergen.cli.commands.sensitivity import sensitivity
 from intergen.cli.commands.transition import transition
+from intergen.core.option_use import tracking_use
 from intergen.errors import InputError, ModelWarning
 from intergen.io.words import printable
 from intergen.version import __version__
@@ -27,7 +28,7 @@ class Program(click.Group):
     """Turns the package's error into one message and status 2, and its warnings into lines."""
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, tracking_use():
             warnings.simplefilter("always", ModelWarning)
             try:
                 outcome = super().invoke(ctx)

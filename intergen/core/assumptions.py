@@ -12,6 +12,7 @@ from contextvars import ContextVar
 
 import xarray as xr
 
+from intergen.core.option_use import put_to_use
 from intergen.errors import ModelWarning
 from intergen.version import __version__
 
@@ -29,8 +30,11 @@ def collecting() -> Iterator[list[str]]:
         _collected.reset(token)
 
 
-def assume(*assumptions: str) -> None:
+def assume(*assumptions: str, allowed_by: str | None = None) -> None:
+    """`allowed_by` is the option, such as "backfill", by which the caller asked for them."""
     _collected.get([]).extend(assumptions)
+    if allowed_by:
+        put_to_use(allowed_by)
 
 
 def assume_aloud(assumption: str) -> None:

@@ -1,14 +1,18 @@
 """Validators, each named for the rule it holds."""
 
-from typing import TypeVar
+from pathlib import Path
+from typing import TypeAlias, TypeVar
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from intergen.core.grid import TIME_DIMENSIONS
 from intergen.core.wording import describe_cell, number
 from intergen.errors import InputError
 
+# A public function also takes pandas tables, which are labelled before it runs.
+AnyTable: TypeAlias = xr.DataArray | pd.DataFrame | pd.Series
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
 # Relative slack for sums and ratios that are exact up to floating point.
@@ -40,8 +44,10 @@ def sorted_by_label(array: Labelled, name: str) -> Labelled:
     """The array in order of age and time, whose labels must be distinct numbers."""
     if not isinstance(array, xr.DataArray | xr.Dataset):
         raise InputError(
-            f"{name}: got {type(array).__name__}, but values are matched by label. "
-            'Pass xarray.DataArray(values, coords={"age": ages}), with "period" if they change.'
+            f"{name}: got {type(array).__name__}, but values are matched by label. Pass a pandas "
+            'table, or xarray.DataArray(values, coords={"age": ages}) with "period" if they change.'
+            + " Read a file first, with one of the read_ functions."
+            * isinstance(array, str | Path)
         )
     for dimension in ("age", *TIME_DIMENSIONS):
         if dimension not in array.dims:

@@ -9,7 +9,13 @@ from intergen.core import validators
 from intergen.core.arithmetic import divide_or_zero
 from intergen.core.assumptions import assume_aloud
 from intergen.core.batches import align_batches
-from intergen.core.grid import TOLERANCE, regular_labels, whole_steps
+from intergen.core.grid import (
+    TOLERANCE,
+    Labels,
+    regular_labels,
+    whole_steps,
+)
+from intergen.core.validators import source_name
 from intergen.core.wording import describe_labels, number
 from intergen.demography.age_groups import (
     age_step,
@@ -21,7 +27,15 @@ from intergen.demography.age_groups import (
     require_ages_from_birth,
     uncovered_spans,
 )
+from intergen.demography.plausibility import require_counts_not_rates
 from intergen.errors import InputError
+
+
+def own_date(population: xr.DataArray | None) -> float | None:
+    """The date of a population that has just one, as a label or along `year`."""
+    if population is None or "year" not in population.coords or population["year"].size != 1:
+        return None
+    return float(population["year"].item())
 
 
 def at_date(
@@ -31,13 +45,19 @@ def at_date(
     population = validators.sorted_by_label(population, name)
     validators.require_dimension(population, "age", name)
     require_ages_from_birth(population["age"].values, name)
+    require_counts_not_rates(population, name, "people")
     if "parity" in population.dims and not by_parity:
         population = population.sum("parity", skipna=False, keep_attrs=True)
+    elif "parity" in population.coords and "parity" not in population.dims:
+        assume_aloud(f"{name}: those of parity {population['parity'].item()} stand for everyone.")
     if "year" not in population.dims:
-        return population
-    years = population["year"].values
+        return _labelled_once(population, year, name)
+    return population.isel(year=_position_of(population["year"].values, year, name))
+
+
+def _position_of(years: Labels, year: float | None, name: str) -> int:
     if year is None and years.size == 1:
-        return population.isel(year=0)
+        return 0
     matches = np.flatnonzero(np.abs(years - (np.nan if year is None else year)) < TOLERANCE)
     if matches.size == 0:
         wanted = "has no date" if year is None else f"is for {number(year)}"
@@ -45,7 +65,22 @@ def at_date(
             f"{name}: it has the years {describe_labels(np.sort(years))}, but the structure "
             f"{wanted}. Pass one of them as `year=`."
         )
-    return population.isel(year=matches[0])
+    return int(matches[0])
+
+
+def _labelled_once(population: xr.DataArray, year: float | None, name: str) -> xr.DataArray:
+    """A date that `sel` has left as a label still counts."""
+    date = own_date(population)
+    if year is None or date is None or abs(date - year) < TOLERANCE:
+        return population
+    # A model's structure, such as a stable one, may well be tried at another date.
+    if str(population.name).startswith("share"):
+        assume_aloud(f"{name}: the structure of {number(date)} stands for {number(year)}.")
+        return population
+    raise InputError(
+        f"{name}: it is the population of {number(date)}, but that of {number(year)} is needed. "
+        f'Pass `year={number(date)}`, or drop its date with .drop_vars("year").'
+    )
 
 
 @dataclass(frozen=True)
@@ -127,3 +162,15 @@ def with_absent_ages(population: xr.DataArray, name: str) -> xr.DataArray:
     every = np.array(sorted(groups)).astype(ages.dtype)
     filled = population.drop_vars("age_width", errors="ignore").reindex(age=every)
     return filled.assign_coords(age_width=("age", [groups[age] for age in sorted(groups)]))
+
+
+def date_of(population: xr.DataArray, year: float | None) -> float:
+    """The date asked for, which the population must have, or else its last."""
+    name = source_name(population, "population")
+    if "year" in getattr(population, "dims", ()) and year is not None:
+        _position_of(population["year"].values, year, name)
+    if year is not None:
+        return year
+    if "year" not in getattr(population, "coords", ()):
+        raise InputError(f"{name}: it has no date. Pass `year=`.")
+    return float(population["year"].max())

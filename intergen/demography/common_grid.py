@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from intergen.core.grid import on_grid, whole_steps
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import describe_labels, describe_span, number
 from intergen.demography.age_groups import groups_fit
 from intergen.demography.time_series import Series
@@ -71,6 +72,7 @@ def choose_dates(
         )
 
     if start is not None:
+        put_to_use("start")
         if whole_steps(end - start, step) < 1:
             raise InputError(
                 f"No period fits between {number(start)} and {number(end)}. "

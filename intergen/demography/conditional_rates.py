@@ -15,6 +15,7 @@ from intergen.core import validators
 from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import Floats, Integers, positions, regular_labels, time_dimension
 from intergen.core.results import Meaning, returns
+from intergen.core.validators import AnyTable
 from intergen.core.wording import describe_labels
 from intergen.demography import ranks
 from intergen.demography.age_groups import closed_widths
@@ -43,19 +44,29 @@ def fertility_meaning(rates: xr.DataArray) -> dict[str, Meaning]:
 
 @returns(fertility_meaning)
 def to_unconditional(
-    rates: xr.DataArray, along: Along = "cohort", *, backfill: bool = False
+    rates: AnyTable, along: Along = "cohort", *, backfill: bool = False
 ) -> xr.DataArray:
-    """Births of each rank per woman of any parity, from births per woman of the parity before.
-
-    Args:
-        rates: by `rank` and `age`, and by `period` or `cohort` if they change.
-        along: where the parities of period rates come from: the earlier years of each real
-            "cohort", or the younger ages of the same "period", as in a period fertility table.
-        backfill: hold the first year's rates for the cohorts that began before it. Otherwise
-            their cells are missing.
+    """Turn births per woman of the parity before into births per woman of any parity.
 
     A missing rate counts as 0, with a warning, under age 15, from age 45, and where under 0.1% of
     women are at risk. Any other leaves the rest of its cohort missing.
+
+    Args:
+        rates: per year, by `rank` and `age`, and by `period` or `cohort` if they change.
+        along: where the parities of period rates come from: the earlier years of each real
+            "cohort", or the younger ages of the same "period", as in a period fertility table.
+        backfill: hold the first year's rates for the cohorts that began before it. Otherwise their
+            cells are missing.
+
+    Returns:
+        Births per woman and year, on the same labels.
+
+    Example:
+        >>> import intergen
+        >>> import xarray as xr
+        >>> rates = xr.DataArray([[0.5, 0.5]], coords={"rank": [1], "age": [20, 21]})
+        >>> intergen.to_unconditional(rates).values.round(2).tolist()  # 0.5 (1 + 0.6) / 2 = 0.4
+        [[0.4, 0.24]]
     """
     table = _Table.of(rates, along, backfill)
     conditional, births = table.per_group, np.empty_like(table.per_group)
@@ -83,11 +94,27 @@ def to_unconditional(
 
 @returns(fertility_meaning)
 def to_conditional(
-    rates: xr.DataArray, along: Along = "cohort", *, backfill: bool = False
+    rates: AnyTable, along: Along = "cohort", *, backfill: bool = False
 ) -> xr.DataArray:
-    """The inverse of `to_unconditional`. The rate is missing where nobody is at risk.
+    """Turn births per woman of any parity into births per woman of the parity before.
 
-    The result has the coordinate denominator="parity", by which the other functions know it.
+    Args:
+        rates: per year, by `rank` and `age`, and by `period` or `cohort` if they change.
+        along: where the parities of period rates come from: the earlier years of each real
+            "cohort", or the younger ages of the same "period", as in a period fertility table.
+        backfill: hold the first year's rates for the cohorts that began before it. Otherwise their
+            cells are missing.
+
+    Returns:
+        Births per woman at risk and year, on the same labels, and missing where nobody is at risk.
+        They have the coordinate denominator="parity", by which the other functions know them.
+
+    Example:
+        >>> import intergen
+        >>> import xarray as xr
+        >>> rates = xr.DataArray([[0.4, 0.24]], coords={"rank": [1], "age": [20, 21]})
+        >>> intergen.to_conditional(rates).values.round(2).tolist()  # 0.4 / ((1 + 0.6) / 2) = 0.5
+        [[0.5, 0.5]]
     """
     table = _Table.of(rates, along, backfill)
     if is_conditional(rates):
@@ -143,7 +170,8 @@ class _Table:
             if backfill:
                 assume(
                     f"{name}: the parities of {describe_labels(periods[:1])} are those that its "
-                    "own rates would give."
+                    "own rates would give.",
+                    allowed_by="backfill",
                 )
         return cls(name, rates, widths, rows, diagonal, backfill)
 

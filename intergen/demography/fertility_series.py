@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from interference.open_ranks import is_open, marked
 from intergen.core import validators
 from intergen.core.assumptions import assume, assume_aloud, inherit
 from intergen.core.grid import Floats
@@ -11,7 +12,11 @@ from intergen.core.wording import describe_span, number
 from intergen.demography.age_groups import age_widths, closed_widths, under_oldest_age
 from intergen.demography.conditional_rates import is_conditional, to_unconditional
 from intergen.demography.lexis import lexis_series
-from intergen.demography.plausibility import require_fertility_per_woman
+from intergen.demography.plausibility import (
+    require_counts_not_rates,
+    require_fertility_per_woman,
+    warn_of_odd_fertility,
+)
 from intergen.demography.ranks import with_ranks_in_order
 from intergen.demography.time_series import Series, by_period
 from intergen.errors import InputError
@@ -40,8 +45,15 @@ def checked_fertility(
     rates, widths = _childbearing(fertility, name, oldest_age)
     rates, widths = _with_margins_in_single_years(rates, widths, name)
     inherit(fertility)
-    total = all_ranks(rates.fillna(0)).dot(xr.DataArray(widths, dims="age"))
-    require_fertility_per_woman(total.mean("triangle") if "triangle" in total.dims else total, name)
+    total = rates.fillna(0).dot(xr.DataArray(widths, dims="age"))
+    total = total.mean("triangle") if "triangle" in total.dims else total
+    require_fertility_per_woman(all_ranks(total), name)
+    if "rank" in rates.dims:
+        total = marked(total, "rank", is_open(rates))
+    warn_of_odd_fertility(total, name)
+    for dimension in {"rank", "triangle"} & {*rates.coords} - {*rates.dims}:
+        label = rates[dimension].item()
+        assume_aloud(f"{name}: the rates of the {dimension} {label} alone stand for all births.")
     first, end = rates["age"].values[0], rates["age"].values[-1] + widths[-1]
     starts_late = first > MAIN_FERTILE_AGES[0] and (rates.isel(age=0) > 0).any()
     stops_early = end < MAIN_FERTILE_AGES[1] and (rates.isel(age=-1) > 0).any()
@@ -59,6 +71,7 @@ def births_series(births: xr.DataArray, step: float | None, oldest_age: float) -
     """Births per year of age. Only their shares within a period matter."""
     name = source_name(births, "births")
     counts, widths = _childbearing(births, name, oldest_age)
+    require_counts_not_rates(counts, name, "births")
     per_year = all_ranks(counts) / xr.DataArray(widths, dims="age")
     per_year, widths = _with_margins_in_single_years(per_year, widths, name, False)
     return lexis_series(per_year, widths, name, step)

@@ -10,20 +10,23 @@ from numpy.typing import NDArray
 
 from intergen.core import validators
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import Floats
 from intergen.core.results import Meaning, returns
-from intergen.core.validators import refuse_where, source_name
-from intergen.core.wording import number
-from intergen.demography.age_groups import age_widths, closed_widths
-from intergen.demography.plausibility import require_survivors_never_rise
-from intergen.demography.time_series import by_age_reached
+from intergen.core.validators import AnyTable, refuse_where, source_name
+from intergen.core.wording import describe_labels, number
+from intergen.demography.life_table_agreement import warn_if_columns_disagree
+from intergen.demography.life_table_columns import (
+    as_columns,
+    group_widths,
+    life_table_columns,
+    require_valid_columns,
+)
+from intergen.demography.life_table_gaps import warn_of_missing_years, with_oldest_rates_filled
 from intergen.errors import InputError
 
 Columns = dict[str, Floats]
 
-# The column to build on, by preference, and the others that add to it. A producer's own Lx is best.
-MEASURES = {"Lx": ("lx",), "mx": ("ax",), "qx": ("ax",), "lx": ("ax",)}
 
 # Coale and Demeny's years lived by children who die, for the groups (first age, width), as
 # (intercept, slope on m0, value from m0 = 0.107 on). From Preston et al. 2001, table 3.3.
@@ -47,24 +50,52 @@ COLUMNS = {
 
 
 @returns(COLUMNS)
-def life_table(mortality: xr.Dataset | xr.DataArray, *, radix: float = 1.0) -> xr.Dataset:
-    """Complete a life table: `mx`, `qx`, `ax`, `lx`, `dx`, `Lx`, `Tx` and `ex`.
+def life_table(mortality: xr.Dataset | AnyTable, *, radix: float = 1.0) -> xr.Dataset:
+    """Complete a life table from any one of its columns.
+
+    It is built on `Lx`, `mx`, `qx` or `lx`, in that order of preference, with a warning if the
+    others disagree. Where `ax` is not given, the death rate is constant within each group, except
+    under age 5. From `qx` or `lx`, it takes `ex` or `Tx` to know how long people live in the open
+    group; without them it has the death rate of the group before.
 
     Args:
-        mortality: a Dataset with one of `mx`, `qx`, `lx` or `Lx` by `age`, and `ax` if it is
-            known; or a DataArray with one of those four names. Other dimensions are carried
-            through. The table is female unless a coordinate `sex` says `male`.
+        mortality: a Dataset with one of those columns by `age`, or a DataArray with one of those
+            names. Other dimensions are carried through. The table is female unless a coordinate
+            `sex` says "male".
         radix: the survivors at the first age.
 
-    Without `ax` the death rate is constant within each group, except under age 5, where Coale
-    and Demeny's rule applies. A table whose last group is closed has no `Tx` or `ex`.
+    Returns:
+        `mx`, `qx`, `ax`, `lx`, `dx` and `Lx`; and `Tx` and `ex`, unless the last group is closed.
+
+    Source: Preston, Heuveline and Guillot (2001), chapter 3, with Coale and Demeny's rule under age
+    5.
+
+    Example:
+        >>> import intergen
+        >>> import xarray as xr
+        >>> rates = xr.DataArray([0.02, 0.02, 0.02], coords={"age": [0, 5, 10]}, name="mx")
+        >>> print(f"{intergen.life_table(rates)['ex'].sel(age=0):.1f} years")  # 1 / 0.02
+        50.0 years
     """
     name = source_name(mortality, "mortality")
-    given = life_table_columns(validators.sorted_by_label(as_columns(mortality), name), name)
+    whole = validators.sorted_by_label(as_columns(mortality), name)
+    given = life_table_columns(whole, name)
+    widths = group_widths(given, name)
+    require_valid_columns(given, widths, name)
+    warn_if_columns_disagree(whole, str(next(iter(given))), widths, name)
+    if not 0 < radix < np.inf:
+        raise InputError(f"`radix={number(radix)}` is not a number of people. Give one above 0.")
+    table = completed_table(with_oldest_rates_filled(given, widths, name), name, radix)
+    warn_of_missing_years(table, name)
+    return table
+
+
+def completed_table(given: xr.Dataset, name: str, radix: float = 1.0) -> xr.Dataset:
+    """Every column, from those of `life_table_columns`. A gap is left as it is."""
     measure = str(next(iter(given.data_vars)))
     template = given[measure]
     widths = group_widths(given, name)
-    _check_columns(given, widths, name)
+    require_valid_columns(given, widths, name)
 
     columns = {str(key): given[key].values.astype(float) for key in given.data_vars}
     sex = given["sex"].broadcast_like(template).values if "sex" in given.coords else "female"
@@ -74,13 +105,10 @@ def life_table(mortality: xr.Dataset | xr.DataArray, *, radix: float = 1.0) -> x
         if measure == "Lx":
             columns = _from_person_years(columns, widths, template, name)
             if "lx" not in given:
-                assume("lx is interpolated from Lx.")
+                assume(f"{name}: lx is interpolated from Lx.")
         else:
             columns = _from_risks(columns, ages, widths, male)
-            if np.isinf(widths[-1]) and measure != "mx" and "ax" not in given:
-                assume(
-                    f"The open group {number(ages[-1])}+ has the death rate of the one before it."
-                )
+            _report_rules(given, columns, widths, name)
         columns = _complete(columns, widths, radix)
 
     table = xr.Dataset({key: (template.dims, value) for key, value in columns.items()})
@@ -95,106 +123,53 @@ def life_table(mortality: xr.Dataset | xr.DataArray, *, radix: float = 1.0) -> x
     return table
 
 
-def as_columns(mortality: xr.Dataset | xr.DataArray) -> xr.Dataset:
-    if isinstance(mortality, xr.DataArray):
-        return mortality.to_dataset(name=mortality.name or "unnamed")
-    return mortality
-
-
-def life_table_columns(table: xr.Dataset, name: str) -> xr.Dataset:
-    """The columns that the table is built on, the main one first, with age last."""
-    validators.require_dimension(table, "age", name)
-    measure = next((key for key in MEASURES if key in table), None)
-    if measure is None:
-        raise InputError(
-            f"{name}: it holds none of mx, qx, lx and Lx. Name the values after their column of "
-            'the life table, as in rates.rename("mx").'
-        )
-    if by_age_reached(table) and measure != "Lx":
-        return _from_ages_reached(table, measure, name)
-    keys = [measure, *(key for key in MEASURES[measure] if key in table)]
-    arrays = xr.broadcast(*(table[key] for key in keys))
-    return xr.Dataset(dict(zip(keys, arrays, strict=True))).transpose(..., "age")
-
-
-def _from_ages_reached(table: xr.Dataset, measure: str, name: str) -> xr.Dataset:
-    """By age reached, as INSEE gives them, quotients run from one 1 January to the next.
-
-    So 1 - q is a survival ratio, and its product is Lx. A newborn has half a year to go.
-    """
-    ages, values = table["age"].values, table[measure].drop_vars("lexis").transpose(..., "age")
-    if ages[0] != 0 or np.any(np.diff(ages) != 1):
-        raise InputError(f"{name}: by age reached, every single age from 0 is needed. Give them.")
-    _check_columns(values.to_dataset(name=measure), np.ones(ages.size), name)
-    if measure == "lx":
-        alive = values.values[..., 1:] / values.values[..., :1]
-    elif measure == "qx":
-        alive = np.cumprod(1 - values.values, axis=-1)
-    else:
-        alive = np.exp(-np.cumsum(values.values * np.where(ages == 0, 0.5, 1), axis=-1))
-    values = values.isel(age=slice(alive.shape[-1])).copy(data=alive)
-    return values.assign_coords(age_width=("age", np.ones(alive.shape[-1]))).to_dataset(name="Lx")
-
-
-def group_widths(given: xr.Dataset, name: str) -> Floats:
-    """The widths of the groups, settling whether an unmarked last one is open."""
-    widths = age_widths(given, name)
-    if widths.size < 2:
-        raise InputError(f"{name}: there is one age group only. Give the whole life table.")
-    measure = next(iter(given.data_vars))
-    values = given[measure].values
-    if measure == "lx":  # Nothing tells how many outlive the last age.
-        widths[-1] = np.inf
-    elif np.isnan(widths[-1]):
-        is_open = (
-            measure == "mx"
-            or (measure == "qx" and np.any(values[..., -1] == 1))
-            or (measure == "Lx" and np.any(values[..., -1] > values[..., -2]))
-        )
-        widths[-1] = np.inf if is_open else closed_widths(given, name)[-1]
-    return widths
-
-
-def _check_columns(given: xr.Dataset, widths: Floats, name: str) -> None:
-    for key, values in given.data_vars.items():
-        validators.require_not_negative(values, f"{name}, {key}")
-    width = xr.DataArray(widths, coords={"age": given["age"].values})
-    if "mx" in given:
-        rates = given["mx"].sel(age=slice(1, 59))  # Real rates pass 1 only in infants and the old.
-        remedy = "Give deaths per person and year: divide rates per 1,000 by 1,000."
-        validators.require_probability(rates, f"{name}, mx", remedy)
-    if "qx" in given:
-        remedy = "Give probabilities: divide quotients per 100,000 by 100,000."
-        validators.require_probability(given["qx"], f"{name}, qx", remedy)
-    if "ax" in given:
-        fault, remedy = "{value} years is more than the age group holds", "Correct it."
-        refuse_where(given["ax"] > width, given["ax"], f"{name}, ax", fault, remedy)
-    if "lx" in given:
-        require_survivors_never_rise(given["lx"], f"{name}, lx")
-        first = given["lx"].isel(age=[0])
-        refuse_where(first == 0, first, f"{name}, lx", "nobody is alive", "Start from the radix.")
-    if "Lx" in given:
-        require_survivors_never_rise(given["Lx"] / width, f"{name}, Lx")
-
-
 def _from_risks(given: Columns, ages: Floats, n: Floats, male: NDArray[np.bool_]) -> Columns:
     """q = n m / (1 + (n - a) m), l' = l (1 - q), L = n l' + a l q; in the open group, L = l / m."""
+    stated = given.get("ax", np.nan)
     if "mx" in given:
         m = given["mx"]
-        a = given["ax"] if "ax" in given else _years_lived_by_the_dying(m, ages, n, male)
+        a = np.where(np.isnan(stated), _years_lived_by_the_dying(m, ages, n, male), stated)
         q = n * m / (1 + (n - a) * m)
     else:
         q = given["qx"].copy() if "qx" in given else _probabilities_of_dying(given["lx"])
-        a = given["ax"] if "ax" in given else _years_lived_from_probabilities(q, ages, n, male)
+        a = np.where(np.isnan(stated), _years_lived_from_probabilities(q, ages, n, male), stated)
         m = q / (n - (n - a) * q)
         if np.isinf(n[-1]):
-            m[..., -1] = 1 / a[..., -1] if "ax" in given else m[..., -2]
+            years = _years_in_open_group(given)
+            before = m[..., :-1]
+            last = np.argmax(~(before[..., ::-1] == 0), axis=-1, keepdims=True)
+            latest = np.take_along_axis(before[..., ::-1], last, axis=-1)[..., 0]
+            m[..., -1] = np.where(np.isnan(years), latest, 1 / years)
     survivors = np.cumprod(_shifted(1 - q, 1.0), axis=-1)
     person_years = survivors * (n - (n - a) * q)
     if np.isinf(n[-1]):
         person_years[..., -1] = survivors[..., -1] / np.where(m[..., -1] > 0, m[..., -1], np.nan)
         q[..., -1] = 1
-    return {"mx": m, "qx": q, "ax": a.copy(), "lx": survivors, "Lx": person_years}
+    return {"mx": m, "qx": q, "ax": a, "lx": survivors, "Lx": person_years}
+
+
+def _years_in_open_group(given: Columns) -> Floats:
+    """As the table states them, in `ex` or else in `ax`."""
+    years = np.array(np.nan)
+    for key in ("ax", "ex"):
+        if key in given:
+            years = np.where(given[key][..., -1] > 0, given[key][..., -1], years)
+    return years
+
+
+def _report_rules(given: xr.Dataset, columns: Columns, n: Floats, name: str) -> None:
+    """Say where a rule has stood in for a value."""
+    stated = {str(key): given[key].values for key in given}
+    if "ax" in stated and (lacks := np.isnan(stated["ax"]) & (columns["qx"] < 1)).any():
+        ages = given["age"].values[lacks.reshape(-1, n.size).any(axis=0)]
+        assume_aloud(
+            f"{name}: ax is missing at the ages {describe_labels(ages)}, and is worked out."
+        )
+    if np.isinf(n[-1]) and "mx" not in stated and np.isnan(_years_in_open_group(stated)).any():
+        assume(
+            f"{name}: the open group {number(given['age'][-1])}+ has the death rate of the one "
+            "before it, since neither ex, Tx nor ax says how long its people live."
+        )
 
 
 def _probabilities_of_dying(survivors: Floats) -> Floats:

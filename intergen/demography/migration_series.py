@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.assumptions import assume_aloud
+from intergen.core.grid import Floats
 from intergen.core.validators import refuse_where, source_name
 from intergen.core.wording import describe_span
 from intergen.demography.age_groups import age_widths, closed_widths, under_oldest_age
@@ -51,3 +52,16 @@ def migration_series(
         assume_aloud(f"{name}: net migration is 0 outside the ages {covered}.")
     needed = under_oldest_age(oldest_age, ages, name)
     return lexis_series(rates.isel(age=needed), widths[needed], name, step)
+
+
+def share_dying(survival: Floats, migration: Floats | float) -> Floats:
+    """The deaths of a period, migrants' included, for each member of a cohort at its start.
+
+    Under constant rates the cohort changes by k = s (1 + m). Its mean size is (k - 1) / log k, and
+    each member meets the hazard -log s. Without migration that comes to 1 - s.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        hazard = -np.log(survival)
+        growth = np.log1p(migration) - hazard
+        deaths = hazard * np.where(growth == 0, 1, np.expm1(growth) / growth)
+    return np.where((survival == 0) | (migration == 0), 1 - survival, deaths)

@@ -16,9 +16,20 @@ CALENDAR = Meaning("share of total fertility per year of age", "year-1")
 
 @returns({"calendar": CALENDAR})
 def model_calendar(mean_age: float, spread: float) -> xr.DataArray:
-    """Fertility rates by single year that sum to 1: a beta distribution over the ages 12 to 55.
+    """A smooth schedule of fertility by age: a beta distribution over the ages 12 to 55.
 
-    `spread` is the standard deviation of the mother's age.
+    Args:
+        mean_age: of the mothers, in years.
+        spread: the standard deviation of their age, in years.
+
+    Returns:
+        Shares of total fertility by single year of `age`, which add up to 1.
+
+    Example:
+        >>> import intergen
+        >>> calendar = intergen.model_calendar(mean_age=29, spread=6)
+        >>> print(f"{(calendar * (calendar['age'] + 0.5)).sum():.1f}")
+        29.0
     """
     first, end = FERTILE_AGES
     mean, variance = (mean_age - first) / (end - first), (spread / (end - first)) ** 2

@@ -11,13 +11,10 @@ from intergen.core.grid import TOLERANCE, regular_labels, whole_steps
 from intergen.core.wording import describe_span, number
 from intergen.demography.age_groups import require_ages_from_birth
 from intergen.demography.lexis import cohorts_to_periods
-from intergen.demography.life_table import (
-    as_columns,
-    group_widths,
-    life_table,
-    life_table_columns,
-    survival_ratios,
-)
+from intergen.demography.life_table import completed_table, survival_ratios
+from intergen.demography.life_table_agreement import warn_if_columns_disagree
+from intergen.demography.life_table_columns import as_columns, group_widths, life_table_columns
+from intergen.demography.life_table_gaps import with_oldest_rates_filled
 from intergen.demography.sexes import of_sex
 from intergen.demography.time_series import Series, by_period, period_series
 from intergen.errors import InputError
@@ -32,10 +29,12 @@ def mortality_series(
     """The columns of the life table, along a dimension `column`, as a series."""
     name = validators.source_name(mortality, "male_mortality" if sex == "male" else "mortality")
     table = by_period(as_columns(mortality), name)
-    columns = life_table_columns(of_sex(table, sex, name), name)
+    table = of_sex(table, sex, name)
+    columns = life_table_columns(table, name)
     ages = columns["age"].values
     require_ages_from_birth(ages, name)
     widths = group_widths(columns, name)
+    warn_if_columns_disagree(table, str(next(iter(columns))), widths, name)
     # lx is known at exact ages, so it is needed at the upper bound of the last group too.
     needed = max(
         int(np.searchsorted(ages, oldest_age)) + (next(iter(columns.data_vars)) == "lx"), 2
@@ -51,7 +50,7 @@ def mortality_series(
     # A cohort's nLx at successive ages is its size at the end of successive periods.
     width = float(widths[np.isfinite(widths)].max())
     groups = -whole_steps(-oldest_age, width)
-    table = life_table(columns.assign_attrs(source=name))
+    table = completed_table(columns.assign_coords(sex=sex), name).drop_vars("sex")
     ratios = survival_ratios(_mean_survivors(table, width, groups, name))
     widths = np.full(groups, width)
     dated = cohorts_to_periods(ratios, widths, name).expand_dims(column=["ratio"])
@@ -70,7 +69,10 @@ def survival_on_grid(
     if "ratio" in given:
         table = given.assign(Lx=given["ratio"].cumprod("age").variable * series.age_widths)
     else:
-        table = life_table(given.assign_attrs(source=series.name))
+        given = given.transpose(..., "age")
+        if given["age"][-1] <= groups * step:  # Gaps beyond the model's ages are harmless.
+            given = with_oldest_rates_filled(given, series.age_widths, series.name)
+        table = completed_table(given, series.name)
     survivors = _mean_survivors(table, step, groups, series.name)
     validators.require_complete(survivors, series.name)
     beyond = table["Lx"].sum("age").reset_coords(drop=True) / step - survivors.sum("age")

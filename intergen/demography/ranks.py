@@ -16,7 +16,7 @@ from intergen.errors import InputError
 
 
 def with_ranks_in_order(array: xr.DataArray, name: str) -> xr.DataArray:
-    """Ranks as 1, 2, ..., with the last marked as open if it was, or if it is labelled like "5+"."""
+    """Ranks as 1, 2, ..., with the last open if it was marked so, or labelled like "5+"."""
     if "rank" not in array.dims:
         return array
     labels = [str(label) for label in array["rank"].values]
@@ -31,7 +31,7 @@ def with_ranks_in_order(array: xr.DataArray, name: str) -> xr.DataArray:
             "last alone if it includes the higher ones."
         )
     last_is_open = bool(opened) or is_open(array)
-    # A reader gives that name, and says whether the last rank is open. A Series keeps only the name.
+    # A reader gives that name, and says if the last rank is open. A Series keeps only the name.
     if array.name == "fertility" and not last_is_open and not _says_if_open(array):
         assume_aloud(
             f"{name}: nothing says whether its last rank includes the higher ones, so nobody has "

@@ -53,14 +53,16 @@ class Series:
             assume(
                 f"{self.name}: the rates of "
                 f"{describe_span(self.first, self.first + self.period_width)} are held for "
-                f"{describe_span(start, self.first)}."
+                f"{describe_span(start, self.first)}.",
+                allowed_by="backfill",
             )
         if end > self.end:
             values = _held_forwards(values, self.values, self.end)
             assume(
                 f"{self.name}: the rates of "
                 f"{describe_span(self.end - self.period_width, self.end)} are held for "
-                f"{describe_span(max(start, self.end), end)}."
+                f"{describe_span(max(start, self.end), end)}.",
+                allowed_by="hold",
             )
         return replace(self, values=values, first=start, end=end)
 
@@ -74,6 +76,8 @@ class Series:
     def require_every_cell(self) -> None:
         remedy = "Give one, or pass `interpolate=True` to take it from the years around it."
         missing = self.values.isel(age=slice(self.needed_ages)).isnull()
+        if "column" in missing.dims:  # A rule stands in for these two.
+            missing = missing.drop_sel(column=["ax", "ex"], errors="ignore")
         missing = missing.any([name for name in ("column", "triangle") if name in missing.dims])
         refuse_where(
             missing, missing, self.name, "there is no value", remedy if self.dated else "Give one."
@@ -87,7 +91,8 @@ class Series:
         if changed.any():
             assume(
                 f"{self.name}: missing values in {describe_labels(periods[changed])} are "
-                "interpolated linearly in time."
+                "interpolated linearly in time.",
+                allowed_by="interpolate",
             )
         return filled
 

@@ -9,6 +9,7 @@ from intergen.core.arithmetic import divide_or_zero
 from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import Floats, regular_labels
 from intergen.core.results import Meaning, returns
+from intergen.core.validators import AnyTable
 from intergen.core.wording import number
 from intergen.demography import ranks
 from intergen.demography.cohort_schedule import Schedule, cohort_schedule
@@ -42,7 +43,7 @@ VARIABLES = {
 
 @returns(VARIABLES)
 def birth_intervals(
-    fertility: xr.DataArray | xr.Dataset,
+    fertility: AnyTable | xr.Dataset,
     cohort: float | None = None,
     method: Method = "spacing",
     *,
@@ -50,28 +51,42 @@ def birth_intervals(
     curve: Curve | None = None,
     oldest_age: float | None = None,
 ) -> xr.Dataset:
-    """The intervals between the births of women who live through the ages of childbearing.
+    """The intervals between births, from rates by age and rank alone.
+
+    They are those of women who live through the ages of childbearing.
 
     Args:
-        fertility: rates by rank, as `read_fertility` gives them, or a History with ranks.
+        fertility: births per woman and year by `rank` and `age`, as `read_fertility` gives them, or
+            a History with ranks.
         cohort: the mothers' year of birth; by default the latest followed to the end.
-        method: "spacing" lets the risk of a birth depend on the time since the last one;
-            "markov" does not; "dionne" is the published formula, which gives means only.
+        method: "spacing" lets the risk of a birth depend on the time since the last one; "markov"
+            does not; "dionne" is the published formula, which gives means only.
         period: take the rates of this year as if they were a cohort's.
-        curve: for "spacing", a `SpacingCurve` or any function from years to a relative risk.
+        curve: for "spacing", a `SpacingCurve`, or any function from the years since a birth to a
+            relative risk.
         oldest_age: leave out the births from this age on.
 
     Returns:
         A Dataset. `rank` is that of the earlier of two births, `birth_rank` that of any birth,
         `parity` the final one, and `interval` the difference of the mother's completed ages.
 
-        - `mean_interval` (rank) and `mean_interval_by_parity` (parity, rank);
-        - `mean_age` (parity, birth_rank): the paper's triangle of A;
+        - `mean_interval` (rank) and `mean_interval_by_parity` (parity, rank), in years;
+        - `mean_age` (parity, birth_rank): the mother's, at each birth;
         - `women` (parity): the share of all women who end at each parity;
         - under "dionne", `over_fertility` (parity, birth_rank): the paper's index;
-        - otherwise `probability` (rank, interval) and `probability_by_parity`, summing to 1 over
+        - otherwise `probability` (rank, interval) and `probability_by_parity`, adding up to 1 over
           `interval`; `younger_siblings` (birth_rank, interval), the children born that long after
           each first-born; and `rate` (birth_rank, age), the model's own births per woman and year.
+
+    Source: Dionne (1996), for the method "dionne".
+
+    Example:
+        >>> import intergen
+        >>> import xarray as xr
+        >>> rates = xr.DataArray(0.0, [("rank", [1, 2]), ("age", range(15, 50))])
+        >>> rates.loc[1, 24], rates.loc[2, 27] = 0.8, 0.5
+        >>> print(f"{intergen.birth_intervals(rates)['mean_interval'].sel(rank=1):.1f} years")
+        3.0 years
     """
     relative_risk = curve_of(method, curve, get_args(Method))
     if isinstance(fertility, xr.Dataset):

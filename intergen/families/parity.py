@@ -9,6 +9,7 @@ from intergen.core.arithmetic import divide_or_zero
 from intergen.core.assumptions import assume
 from intergen.core.grid import Floats
 from intergen.demography import ranks
+from intergen.demography.migration_series import share_dying
 from intergen.errors import InputError
 from intergen.solve.living_cohorts import Cohorts
 
@@ -71,9 +72,9 @@ def _died(cohorts: Cohorts, parity_at_death: Floats) -> Floats:
     """The women of each cohort who have died since childbearing began, by parity."""
     window = cohorts.window
     at_start = np.insert(cohorts.by_cohort(window.alive)[..., :-1], 0, 1, axis=-1)
-    deaths = (
-        cohorts.births[..., None] * at_start * cohorts.by_cohort(1 - window.surface("survival"))
-    )
+    migration = window.surface("migration") if "migration" in window.history else 0.0
+    dying = share_dying(window.surface("survival"), migration)
+    deaths = cohorts.births[..., None] * at_start * cohorts.by_cohort(dying)
     died = deaths[..., None] * parity_at_death
     # The paper counts the childless from the end of the first period of childbearing.
     died[..., : min(window.fertile_groups, default=window.ages.size) + 1, 0] = 0

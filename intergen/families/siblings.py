@@ -8,7 +8,7 @@ import xarray as xr
 from intergen.core.arithmetic import divide_or_zero
 from intergen.core.grid import Floats, whole_steps
 from intergen.core.results import Meaning, returns
-from intergen.core.validators import source_name
+from intergen.core.validators import AnyTable, source_name
 from intergen.core.wording import describe_span, number
 from intergen.demography import ranks
 from intergen.errors import InputError
@@ -38,20 +38,40 @@ def younger_siblings(
     *,
     method: Model = "spacing",
     curve: Curve | None = None,
-    population: xr.DataArray | None = None,
+    population: AnyTable | None = None,
     split_age: float | None = None,
     backfill: bool = False,
 ) -> xr.Dataset:
-    """The children of the same mother that follow each first-born of one age group, at a date.
+    """The younger brothers and sisters of the first-born children of one age group, at a date.
 
-    Each cohort of mothers has its own rates and survival, and weighs by its first births. `method`
-    and `curve` are as in `birth_intervals`, and the other arguments as in `family_structure`.
+    They are children of the same mother. Each cohort of mothers has its own rates and survival.
+
+    Args:
+        history: a History with birth ranks. Any batch is carried through.
+        first_born_age: in years.
+        year: the date; by default that of a `population` that has one date, or else the end of the
+            History.
+        closure, view, split_age: how the age structure is solved, as in `reconstruct`.
+        method: "spacing" or "markov", as in `birth_intervals`.
+        curve: for "spacing", a `SpacingCurve`, or any function from the years since a birth to a
+            relative risk.
+        population: a census of women by `age`, to use in place of the model's age structure.
+        backfill: hold the History's first rates for the years before it starts.
 
     Returns:
-        A Dataset, over the batch dimensions, of
+        A Dataset of
 
         - `born` and `living` (rank, age): siblings for each first-born, by their rank and age;
         - `probability` (siblings): that a first-born has had that many younger siblings.
+
+    Source: the question with which Dionne (1996) ends.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("ranks")
+        >>> siblings = intergen.younger_siblings(history, first_born_age=15)
+        >>> print(f"{siblings['living'].sum():.2f} living siblings")
+        1.24 living siblings
     """
     ranks.require_ranks(history, source_name(history, "history"))
     relative_risk = curve_of(method, curve, get_args(Model))

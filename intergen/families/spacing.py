@@ -16,10 +16,22 @@ Curve = Callable[[Floats], Floats]
 
 @dataclass(frozen=True)
 class SpacingCurve:
-    """The relative risk of the next birth, d years after the last: a bell in log(d).
+    """How the risk of the next birth depends on the years since the last one.
 
-    It rises from 0 to 1 at `peak` years, and falls towards `plateau`. `rise` and `fall` are the
-    standard deviations of log(d) on either side. The defaults are fitted on NSFG 2002.
+    It rises from 0 to 1, and then falls towards a plateau: a bell in the logarithm of the years.
+    The defaults are fitted on the US survey NSFG 2002. Call it with years to get the relative
+    risks.
+
+    Args:
+        peak: the years after a birth at which the risk is highest.
+        rise, fall: the widths of the bell before and after the peak, as standard deviations of the
+            logarithm.
+        plateau: the risk long afterwards, as a share of the highest.
+
+    Example:
+        >>> import intergen
+        >>> float(intergen.SpacingCurve(peak=3)(3))
+        1.0
     """
 
     peak: float = 2.26

@@ -3,6 +3,7 @@
 from dataclasses import astuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from scipy.optimize import minimize
 
@@ -19,13 +20,30 @@ _START = SpacingCurve(peak=2.5, rise=0.5, fall=0.7, plateau=0.3)
 _BOUNDS = ((0.5, 15), (0.05, 5), (0.05, 5), (0, 5))
 
 
-def fit_spacing(records: xr.Dataset, exit_age: str = "age_at_interview") -> SpacingCurve:
-    """The curve under which birth histories are most likely, whatever the rates by age and rank.
+def fit_spacing(
+    records: xr.Dataset | pd.DataFrame, exit_age: str = "age_at_interview"
+) -> SpacingCurve:
+    """Fit a `SpacingCurve` to women's birth histories.
+
+    It is the curve under which the histories are most likely, whatever the rates by age and rank.
 
     Args:
         records: one entry for each woman, as from `read_records`: her exact ages at `birth_1`,
-            `birth_2`, ... (missing if there was none), her `exit_age`, and a `weight` if any.
+            `birth_2`, ... (missing if there was none), her age at exit, and a `weight` if any.
         exit_age: the name of the age at which observation ends. Its last, partial year is left out.
+
+    Returns:
+        The curve, for `birth_intervals` and `younger_siblings`.
+
+    Example:
+        >>> import intergen
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> random = np.random.default_rng(0)
+        >>> women = pd.DataFrame({"birth_1": random.uniform(18, 30, 500), "age_at_interview": 45})
+        >>> women["birth_2"] = (women["birth_1"] + random.normal(3, 0.7, 500))[:400]
+        >>> print(f"highest after {intergen.fit_spacing(women).peak:.0f} years")
+        highest after 4 years
     """
     at_risk, births = _by_duration(*_histories(records, exit_age))
     # An age at which nobody gives birth, or everybody, says nothing of the curve.

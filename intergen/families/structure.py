@@ -3,7 +3,7 @@
 import xarray as xr
 
 from intergen.core.results import Meaning, returns
-from intergen.core.validators import ROUNDING, source_name
+from intergen.core.validators import ROUNDING, AnyTable, source_name
 from intergen.demography.ranks import require_ranks
 from intergen.families.parity import OpenRankFactor, parity_variables
 from intergen.matrices.coefficients import View
@@ -35,37 +35,53 @@ def family_structure(
     closure: Closure = "calendar",
     view: View = "period",
     *,
-    population: xr.DataArray | None = None,
+    population: AnyTable | None = None,
     open_rank_factor: OpenRankFactor = None,
     split_age: float | None = None,
     total: float | None = None,
     backfill: bool = False,
 ) -> xr.Dataset:
-    """Women by age and parity, and their children by age and rank, from a History with ranks.
+    """Women by age and number of children, and their children by age and birth rank.
+
+    Numbers of people are in the unit of `population` or `total`, or else per woman alive.
 
     Args:
-        population: a census, to use in place of the model's age structure.
-        open_rank_factor: the paper's m, the share of an open rank k+ that is of rank k exactly, or
-            "constant" for a constant progression ratio. It splits the parity k+ off (k - 1)+.
-
-    The other arguments are those of `reconstruct`. Numbers of people are in the unit of
-    `population` or `total`, or else per woman alive.
+        history: a History with birth ranks. Any batch is carried through.
+        year: the date; by default that of a `population` that has one date, or else the end of the
+            History.
+        closure, view, split_age: how the age structure is solved, as in `reconstruct`.
+        population: a census of women by `age`, to use in place of the model's age structure.
+        open_rank_factor: an open last rank such as 5+ counts births, not mothers, so parities stop
+            at 4+. To split off 5+, give the share of those births that are fifth births, or
+            "constant" for a constant progression ratio.
+        total: the number of people to scale the result to, as in `reconstruct`.
+        backfill: hold the History's first rates for the years before it starts.
 
     Returns:
-        A Dataset, over the batch dimensions, of
+        A Dataset of
 
-        - `share` (age, parity): summing to 1 within each age, and `childless` (age), its parity 0;
+        - `share` (age, parity): adding up to 1 within each age, and `childless` (age), its parity
+          0;
         - `women` (age, parity): those alive now;
         - `women_at_births` (age, parity): the same, with those who have died since the age of
           childbearing, at the parity they had reached;
         - `families` (family_size): living mothers, by the number of children they have had;
         - `progression_ratio` (age, parity): the share of women who have gone beyond each parity,
           among those who reached it;
-        - `children_per_woman` (age, rank): the cumulated rates;
-        - `children_born` and `children_surviving` (sex, rank, age, mother_age), whether the
-          mother is alive or not;
+        - `children_per_woman` (age, rank): children ever born;
+        - `children_born` and `children_surviving` (sex, rank, age, mother_age), whether the mother
+          is alive or not;
         - `population_by_rank` (sex, rank, age): the surviving children of all mothers;
         - `complete` (age): false where some mothers are beyond the model's cohorts.
+
+    Source: Dionne (1996), matrices V and VI.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("ranks")
+        >>> families = intergen.family_structure(history)
+        >>> print(f"{families['childless'].sel(age=50):.0%} are childless at 50")
+        10% are childless at 50
     """
     require_ranks(history, source_name(history, "history"))
     cohorts = present_cohorts(

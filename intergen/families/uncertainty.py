@@ -45,11 +45,31 @@ def uncertainty(
     backfill: bool = False,
     progress: Progress | None = None,
 ) -> xr.Dataset:
-    """Central intervals over the histories of `draw_histories`, which are solved a few at a time.
+    """Intervals for the age structure, and for parity, under random errors in the rates.
+
+    The histories of `draw_histories` are solved a few at a time.
+
+    Args:
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        year: the date, as the year that starts on it; by default the end of the History.
+        closure, view, split_age: how the age structure is solved, as in `reconstruct`.
+        draws: how many random histories.
+        seed: of the random numbers. The same seed gives the same intervals.
+        errors: their sizes; by default `Errors()`.
+        confidence: the share of the draws that lie inside each interval.
+        backfill: hold the History's first rates for the years before it starts.
+        progress: a function that is told, as work goes on, how many of how many are done.
 
     Returns:
         `share_lower` and `share_upper` (age); the same for `root`, unless the closure is "renewal";
         and, with ranks, for `parity_share` (age, parity), within each age.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> band = intergen.uncertainty(history, draws=200)
+        >>> bool(band["root_lower"] < 1.00033 < band["root_upper"])
+        True
     """
     if not 0 < confidence < 1 or draws < 2:
         raise InputError("Give a `confidence=` between 0 and 1, and `draws=` of 2 or more.")
@@ -62,7 +82,8 @@ def uncertainty(
     for done in range(0, draws, at_once):
         drawn = draw_histories(window.history, min(at_once, draws - done), random, errors)
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore" if done else "default", ModelWarning)
+            if done:  # The first draws have given the same warnings.
+                warnings.simplefilter("ignore", ModelWarning)
             result = reconstruct(drawn, year, closure, view, split_age=split_age, backfill=backfill)
         parts.append(result[[key for key in ("share", "root") if key in result]])
         if "rank" in drawn.dims:

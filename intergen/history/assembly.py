@@ -8,6 +8,7 @@ from intergen.core.arithmetic import divide_or_zero
 from intergen.core.assumptions import assume
 from intergen.core.grid import TIME_DIMENSIONS
 from intergen.core.threads import sums_and_shares
+from intergen.demography.plausibility import warn_of_odd_sex_ratio
 from intergen.history.schema import DEFAULT_SEX_RATIO, HISTORY_VARIABLES
 
 
@@ -41,6 +42,8 @@ def default_sex_ratio() -> float:
 
 def assemble(variables: Mapping[str, xr.DataArray]) -> xr.Dataset:
     """`conform` has aligned the variables, so they are put together without a copy."""
+    if not variables["sex_ratio"].chunks:
+        warn_of_odd_sex_ratio(variables["sex_ratio"])
     arrays = {}
     coords: dict[Hashable, xr.Variable] = {}
     for key in (key for key in HISTORY_VARIABLES if key in variables):

@@ -18,10 +18,19 @@ from intergen.history.validation import check_history
 
 @dataclass(frozen=True)
 class Errors:
-    """Each fertility rate and death rate is multiplied by a log-normal factor with a median of 1.
+    """The size of the random errors in rates, for `draw_histories` and `uncertainty`.
 
-    `fertility` and `mortality` are the standard deviations of its logarithm. Errors t years and x
-    years of age apart have the correlation `over_time`^t `over_age`^x.
+    Each rate is multiplied by a log-normal factor with a median of 1.
+
+    Args:
+        fertility, mortality: the standard deviation of the factor's logarithm; 0.05 is about 5%.
+        over_time, over_age: the correlation of two errors that are one year, or one year of age,
+            apart. At t years it is that to the power t.
+
+    Example:
+        >>> import intergen
+        >>> intergen.Errors(fertility=0.1).mortality
+        0.1
     """
 
     fertility: float = 0.05
@@ -41,11 +50,26 @@ def draw_histories(
     seed: int | np.random.Generator = 0,
     errors: Errors | None = None,
 ) -> xr.Dataset:
-    """The History as a batch along `draw`, with random errors in its fertility and its mortality.
+    """Copies of a History with random errors in its fertility and its mortality.
 
     Both sexes, and all the members of a batch, share the same errors. A History with no dates has
     errors by age alone. With ranks, the error is in the risk of each woman's next birth, so that no
     parity turns negative.
+
+    Args:
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        draws: how many copies.
+        seed: of the random numbers. The same seed gives the same draws.
+        errors: their sizes; by default `Errors()`.
+
+    Returns:
+        A History with one more batch dimension, `draw`.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> intergen.draw_histories(history, 100)["reproduction"].dims
+        ('draw', 'period')
     """
     history, errors = check_history(history), errors or Errors()
     if "draw" in history.dims or draws < 1:

@@ -6,18 +6,19 @@ import xarray as xr
 import interference
 from intergen.core import validators
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume, assume_aloud, inherit
+from intergen.core.assumptions import assume, assume_aloud, collecting, inherit
 from intergen.core.batches import align_batches
 from intergen.core.results import returns
 from intergen.core.sibling_messages import in_own_words
-from intergen.core.validators import refuse_where, source_name
+from intergen.core.validators import AnyTable, refuse_where, source_name
 from intergen.core.wording import describe_cell, describe_labels
 from intergen.demography import ranks
 from intergen.demography.age_groups import DEFAULT_OLDEST_AGE, age_widths
 from intergen.demography.conditional_rates import to_unconditional
 from intergen.demography.fertility_series import all_ranks
 from intergen.demography.lexis import TRIANGLES
-from intergen.demography.sexes import of_sex
+from intergen.demography.plausibility import require_counts_not_rates
+from intergen.demography.sexes import SEXES, of_sex
 from intergen.demography.time_series import by_age_reached, by_period
 from intergen.errors import InputError
 from intergen.history.from_surfaces import from_surfaces
@@ -29,29 +30,46 @@ UNEXPLAINED, FEW = 0.01, 5
 
 @returns(HISTORY_VARIABLES)
 def from_counts(
-    births: xr.DataArray,
-    deaths: xr.DataArray,
-    population: xr.DataArray,
+    births: AnyTable,
+    deaths: AnyTable,
+    population: AnyTable,
     *,
-    immigrants: xr.DataArray | None = None,
-    emigrants: xr.DataArray | None = None,
-    sex_ratio: xr.DataArray | float | None = None,
+    immigrants: AnyTable | None = None,
+    emigrants: AnyTable | None = None,
+    sex_ratio: AnyTable | float | None = None,
     oldest_age: int = DEFAULT_OLDEST_AGE,
 ) -> xr.Dataset:
     """Build a History from counts by single year, for the years in which all are known.
 
-    Survival is 1 less Courgeau's death quotient of each cohort and year, with emigration as a
-    competing risk. Fertility is his rate VII. Migration is the rest of each cohort's change.
+    Each cohort's survival is 1 less its probability of dying, with emigration as a competing risk.
+    Migration is the rest of its change. The counts from the oldest age on, open group included,
+    give the survival of a projection's open group.
 
     Args:
-        births: of both sexes, by the mother's age and by `rank` if it is known.
-        deaths, immigrants, emigrants: of women. Without migrants, their net number is taken from
-            the population. All events are by triangle, by age reached, or by square.
+        births: of both sexes, by `period` and the mother's `age`, and by `rank` if it is known.
+        deaths, immigrants, emigrants: of women, by `period` and `age`. Without migrants, their net
+            number is taken from the population. All events may be by triangle or by age reached.
         population: women on 1 January, by `year` and `age`. If it is by `parity` too, each rank is
-            related to the women at risk of it, which also frees fertility of deaths and
-            migrations that depend on parity.
-        sex_ratio: boys born per girl; 1.05 if not given.
-        oldest_age: where the last age group ends.
+            related to the women at risk of it, which also frees fertility of deaths and migrations
+            that depend on parity.
+        sex_ratio: boys born per girl, by `period` or as one number; 1.05 if not given.
+        oldest_age: where the last age group ends, in years.
+
+    Returns:
+        A History: a Dataset of `reproduction`, `calendar`, `survival` and `sex_ratio`, with a
+        variable for each optional input.
+
+    Source: Courgeau (1977), formulas III to VII.
+
+    Example:
+        >>> import intergen
+        >>> import xarray as xr
+        >>> women = xr.DataArray(1000.0, [("year", [2020, 2021]), ("age", range(50))])
+        >>> deaths = xr.DataArray(0.0, [("period", [2020]), ("age", range(50))])
+        >>> births = xr.DataArray(102.5, [("period", [2020]), ("age", range(20, 40))])
+        >>> history = intergen.from_counts(births, deaths, women, oldest_age=50)
+        >>> print(f"{history['reproduction'].item():.2f} daughters")
+        1.00 daughters
     """
     name = source_name(population, "population")
     validators.require_dimension(population, "year", name)
@@ -93,6 +111,7 @@ def from_counts(
         born,
         sex_ratio,
         migration=divide_or_zero(end - start * survival, start * survival),
+        open_survival=_open_survival(deaths, population, survival),
         early_share=xr.full_like(born, 0.5).isel(period=0, drop=True),
     )
 
@@ -125,6 +144,55 @@ def _survival(
     return (1 - quotients.sel(event="death", drop=True)).fillna(0)
 
 
+def _open_survival(
+    deaths: xr.DataArray, population: xr.DataArray, survival: xr.DataArray
+) -> xr.DataArray | None:
+    """Survival into the open group beyond the ages of `survival`, if both tables go on there."""
+    oldest = survival.sizes["age"]
+    with collecting():  # The same tables have been through these steps, and said all.
+        died, women = (
+            _of_women(table, key).reset_coords(drop=True)
+            for key, table in (("deaths", deaths), ("population", population))
+        )
+    if min(died["age"].max(), women["age"].max()) < oldest:
+        return None
+
+    def from_age(table: xr.DataArray, age: int) -> xr.DataArray:
+        summed = {"age", "triangle", "parity"} & {*table.dims}
+        return table.sel(age=slice(age, None)).sum(summed, skipna=False)
+
+    dead = from_age(died, oldest)
+    if not by_age_reached(deaths):  # Some of those who would join it die before their birthday.
+        last = died.sel(age=[oldest - 1])
+        early = last.sel(triangle="upper", drop=True) if "triangle" in last.dims else last / 2
+        dead = dead + from_age(early, oldest - 1)
+    start, end = from_age(women, oldest - 1), from_age(women, oldest)
+    end = end.assign_coords(period=end["period"] - 1)
+    at_risk = start + (end - start + dead) / 2  # With half of the net migrants.
+    last_ratio = survival.isel(age=-1, drop=True)
+    ratios = (1 - dead / at_risk.where(at_risk >= dead)).reindex_like(last_ratio)
+    if ratios.isnull().any():
+        assume(f"Where the counts from age {oldest} give no survival, the last ratio goes on.")
+    return ratios.fillna(last_ratio)
+
+
+def _of_women(table: xr.DataArray, key: str) -> xr.DataArray:
+    """By period, in order. Births are those of both sexes."""
+    name = source_name(table, key)
+    table = by_period(table, name)
+    validators.require_dimension(table, "period", name)
+    validators.require_not_negative(table, name)
+    require_counts_not_rates(table, name, "counts")
+    if key != "births":
+        return of_sex(table, "female", name)
+    held = {*np.ravel(table.coords.get("sex", "total"))}
+    if "total" in held:
+        return of_sex(table, "total", name)
+    if held != {*SEXES}:
+        raise InputError(f"{name}: it holds {held.pop()} births alone. Give those of both sexes.")
+    return table.sum("sex", skipna=False)
+
+
 def _pure_fertility(counts: dict[str, xr.DataArray], name: str) -> xr.DataArray:
     """Births of each rank per woman of a cohort that neither dies nor migrates."""
     births, exposed = counts["births"], (counts["start"] + counts["end"]) / 2
@@ -152,9 +220,7 @@ def _by_cohort_and_year(events: xr.DataArray, key: str, oldest_age: int) -> xr.D
     """By `period` and the age reached in it."""
     name, age_reached = source_name(events, key), by_age_reached(events)
     events = _single_years(events, key, oldest_age, key == "deaths")
-    events = ranks.with_ranks_in_order(events, name).sum(
-        {"parity"} & set(events.dims), skipna=False
-    )
+    events = events.sum({"parity"} & set(events.dims), skipna=False)
     if age_reached:
         return events
     if "triangle" not in events.dims:
@@ -166,13 +232,7 @@ def _by_cohort_and_year(events: xr.DataArray, key: str, oldest_age: int) -> xr.D
 
 def _single_years(table: xr.DataArray, key: str, oldest_age: int, every_age: bool) -> xr.DataArray:
     """Women's counts at the model's ages. Unless `every_age` is needed, the others have none."""
-    name = source_name(table, key)
-    table = by_period(table, name)
-    validators.require_dimension(table, "period", name)
-    validators.require_not_negative(table, name)
-    if key == "births" and "sex" in table.dims:
-        table = table.sum("sex", skipna=False)
-    table = table if key == "births" else of_sex(table, "female", name)
+    name, table = source_name(table, key), _of_women(table, key)
     ages, widths = table["age"].values, age_widths(table, name)
     if every_age and np.isinf(widths[-1]):
         ages = ages[:-1]
@@ -181,6 +241,13 @@ def _single_years(table: xr.DataArray, key: str, oldest_age: int, every_age: boo
             f"{name}: its closed ages are {describe_labels(ages)}. Give single years of age"
             f"{f' from 0 to {oldest_age - 1}, or lower `oldest_age=`' * every_age}."
         )
+    if np.any(table.coords.get("period_width", 1) != 1):
+        raise InputError(f"{name}: its periods are longer than a year. Give single years.")
+    if key == "births":
+        beyond = table.sel(age=slice(oldest_age, None))
+        remedy = "Raise `oldest_age=`, or leave the age out."
+        refuse_where(beyond > 0, beyond, name, "there are births beyond the oldest age", remedy)
+    table = ranks.with_ranks_in_order(table, name)
     return table.reset_coords(drop=True).reindex(age=range(oldest_age), fill_value=0).astype(float)
 
 

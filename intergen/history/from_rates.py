@@ -10,6 +10,7 @@ from intergen.core.arithmetic import divide_or_zero
 from intergen.core.batches import align_batches, batch_dimensions
 from intergen.core.grid import on_grid, whole_steps
 from intergen.core.results import returns
+from intergen.core.validators import AnyTable
 from intergen.core.wording import number
 from intergen.demography import lexis
 from intergen.demography.age_groups import DEFAULT_OLDEST_AGE
@@ -26,14 +27,14 @@ from intergen.history.schema import HISTORY_VARIABLES
 
 @returns(HISTORY_VARIABLES)
 def from_rates(
-    fertility: xr.DataArray,
-    mortality: xr.Dataset | xr.DataArray | None,
+    fertility: AnyTable,
+    mortality: xr.Dataset | AnyTable | None,
     step: float | None = None,
     *,
-    births: xr.DataArray | None = None,
-    migration: xr.DataArray | None = None,
-    male_mortality: xr.Dataset | xr.DataArray | None = None,
-    sex_ratio: xr.DataArray | float | None = None,
+    births: AnyTable | None = None,
+    migration: AnyTable | None = None,
+    male_mortality: xr.Dataset | AnyTable | None = None,
+    sex_ratio: AnyTable | float | None = None,
     oldest_age: float | None = None,
     start: float | None = None,
     year: float | None = None,
@@ -41,29 +42,46 @@ def from_rates(
     hold: bool = False,
     interpolate: bool = False,
 ) -> xr.Dataset:
-    """Build a History from published rates, as the readers return them.
+    """Build a History from rates as they are published.
 
-    An input without `period` or `cohort` is constant in time. Other dimensions are batches;
-    if Dask holds them in chunks, the History is lazy.
+    Each table is what a reader returns, or a pandas table that a reader would take. One with no
+    dates is constant in time. Other dimensions, such as `region`, are batches; if Dask holds them
+    in chunks, the History is lazy.
 
     Args:
-        fertility: births of both sexes per woman and year, in any Lexis shape. It may be by
-            `rank`, unconditional or conditional on parity.
-        mortality: female life tables, in any form that `life_table` takes. With None nobody
-            dies, which serves for `infer_survival`.
-        step: the width of age groups and periods; by default the finest that the inputs allow.
-        births: numbers of births by the mother's age, in any Lexis shape.
-        migration: net migrants per person and year, by `sex` or the same for both.
+        fertility: births of both sexes per woman and year, by `age` and `period`, in any Lexis
+            shape. It may be by `rank`, per woman of any parity or per woman of the parity before.
+        mortality: female life tables by `age` and `period`, in any form that `life_table` takes.
+            With None nobody dies, which serves for `infer_survival`.
+        step: the width of age groups and periods, in years; by default the finest that the tables
+            allow.
+        births: numbers of births by the mother's `age`, for the `births` closure.
+        migration: net migrants per person and year, by `age`, and by `sex` or the same for both.
         male_mortality: male life tables, for results on both sexes.
         sex_ratio: boys born per girl, as a number or on the model's periods; 1.05 if not given.
-        oldest_age: where the last age group ends; by default the first step at or after 100.
-        start: the earliest date of the history; by default the first that all inputs cover.
-        year: the date on which the history ends, and from which its periods are counted back;
-            by default the last that all inputs cover.
-        backfill: hold each input's first rates for the earlier years that the population of
-            `year` needs, or back to `start`.
-        hold: keep each input's last rates up to `year`.
-        interpolate: fill gaps inside a series linearly in time.
+        oldest_age: where the last age group ends, in years; by default the first step at or after
+            100.
+        start: the earliest date of the History; by default the first that all tables cover.
+        year: the date on which the History ends, and from which its periods are counted back; by
+            default the last that all tables cover.
+        backfill: hold each table's first rates for the earlier years that the population of `year`
+            needs, or back to `start`.
+        hold: keep each table's last rates up to `year`.
+        interpolate: fill gaps inside a series, linearly in time.
+
+    Returns:
+        A History: a Dataset of `reproduction`, `calendar`, `survival` and `sex_ratio`, with a
+        variable for each optional input.
+
+    Example:
+        >>> import intergen
+        >>> import pandas as pd
+        >>> ages = [f"{age}-{age + 4}" for age in range(15, 50, 5)]
+        >>> fertility = pd.DataFrame({"age": ages, "rate": 0.06})
+        >>> mortality = pd.DataFrame({"age": range(0, 105, 5), "mx": 0.01})
+        >>> history = intergen.from_rates(fertility, mortality)
+        >>> print(f"{history['survival'].sel(age=30):.4f}")  # exp(-5 * 0.01)
+        0.9512
     """
     _check_options(step=step, oldest_age=oldest_age, start=start, year=year)
     tables: dict[str, Any] = {
@@ -107,15 +125,32 @@ def from_rates(
         )
     first, end = choose_dates(list(series.values()), step, oldest, start, year, backfill, hold)
     latest = max(series.values(), key=lambda one: one.first)
+    known_years = _known_years(series)
     series = {key: one.between(first, end, interpolate) for key, one in series.items()}
     require_no_gaps(list(series.values()))
 
     surfaces = _surfaces(series, step, whole_steps(oldest, step))
     history = from_surfaces(**surfaces, sex_ratio=sex_ratio)
+    history.attrs |= known_years
     history.attrs["fertility_source"] = series["fertility"].name
     if latest.dated:  # So that a history too short for its use can name the file at fault.
         history.attrs |= {"latest_source": latest.name, "latest_source_start": latest.first}
     return history
+
+
+def _known_years(series: dict[str, Series]) -> dict[str, list[float]]:
+    """The first and last date between which the inputs have rates of their own."""
+    groups = {
+        "fertility_years": [one for key, one in series.items() if key in ("fertility", "births")],
+        "survival_years": [
+            one for key, one in series.items() if key not in ("fertility", "births")
+        ],
+    }
+    return {
+        key: [max(one.first for one in group), min(one.end for one in group)]
+        for key, group in groups.items()
+        if any(one.dated for one in group)
+    }
 
 
 def _lazily(arguments: dict[str, Any]) -> xr.Dataset:

@@ -5,6 +5,7 @@ import xarray as xr
 
 from intergen.core.assumptions import assume
 from intergen.core.grid import whole_steps
+from intergen.core.option_use import put_to_use
 from intergen.core.results import returns
 from intergen.core.wording import number
 from intergen.demography.age_groups import DEFAULT_OLDEST_AGE
@@ -30,15 +31,30 @@ def from_transition(
     step: float = 5,
     end: float | None = None,
 ) -> xr.Dataset:
-    """The History of women through a demographic transition, from a lifetime before it.
+    """Build the History of a demographic transition, from a lifetime before it.
+
+    Fertility and life expectancy each move along half a cosine wave. The rates by age follow model
+    schedules, which are fitted to no population.
 
     Args:
-        start, length: the year in which fertility starts to change, and the years that it takes.
-        fertility, life_expectancy: total fertility and female life expectancy, before and after.
-            Each follows half a cosine wave.
+        start: the year in which fertility starts to change.
+        length: the years that the change takes.
+        fertility: children per woman, before and after.
+        life_expectancy: of women at birth, in years, before and after.
         mortality_lead: the years by which mortality changes earlier.
-        mean_age, spread: of the `model_calendar`.
+        mean_age, spread: the mothers' mean age and its standard deviation, in years.
+        step: the width of age groups and periods, in years.
         end: the last date; by default a lifetime after the transition.
+
+    Returns:
+        A History: a Dataset of `reproduction`, `calendar`, `survival` and `sex_ratio`, with a
+        variable for each optional input.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.from_transition(1950, 60, fertility=(6, 2), end=2020)
+        >>> history["period"].values[-1].item()
+        2015
     """
     if not (
         0 < length <= 500 and abs(mortality_lead) <= 500 and abs(start) < 5000 and 1 <= step <= 50
@@ -52,6 +68,7 @@ def from_transition(
         f > 0 for f in fertility
     ):
         raise InputError(f"Give life expectancies from {low} to {high}, and fertility above 0.")
+    put_to_use("start")
     before = max(mortality_lead, 0) + DEFAULT_OLDEST_AGE
     first = start + step * whole_steps(-before, step)
     end = (

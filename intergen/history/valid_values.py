@@ -18,7 +18,7 @@ _SUM_TOLERANCE = 1e-3
 
 
 def require_valid(key: str, array: xr.DataArray, name: str) -> None:
-    if not passes_at_a_glance(key, array.variable):
+    if not is_plainly_valid(key, array.variable):
         validators.require_complete(array, name)
         _RULES[key](array, name)
 
@@ -130,7 +130,7 @@ _BOUNDS: dict[Callable[..., None], tuple[float, float]] = {
 }
 
 
-def passes_at_a_glance(key: str, variable: xr.Variable) -> bool:
+def is_plainly_valid(key: str, variable: xr.Variable) -> bool:
     """In about one pass over the values, with no array as large as they are."""
     if variable.size == 0:
         return False

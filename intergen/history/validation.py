@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from intergen.core.assumptions import assume_aloud
 from intergen.core.batches import MODEL_DIMENSIONS
 from intergen.core.grid import TIME_DIMENSIONS, time_dimension
 from intergen.core.validators import source_name
@@ -13,8 +14,12 @@ from intergen.history import valid_values
 from intergen.history.alignment import conform
 from intergen.history.schema import BY_COHORT, HISTORY_VARIABLES, REQUIRED, WITHOUT_AGE
 
+# What a user might well add to a History, in the belief that it counts.
+_NOT_VARIABLES = {"fertility", "total_fertility", "mortality", "survivors", "migrants"}
+_NOT_VARIABLES |= {"male_mortality", "male_survivors", "life_expectancy", "mx", "qx", "lx", "Lx"}
 
-def _is_in_order(history: xr.Dataset) -> bool:
+
+def _needs_no_alignment(history: xr.Dataset) -> bool:
     """Whether `conform` would find nothing to change or to refuse in the labels."""
     indexes = history.indexes
     if (
@@ -57,10 +62,15 @@ def check_history(history: xr.Dataset, lazy: bool = False) -> xr.Dataset:
             f"{name}: this is not a History, as it has no {', '.join(missing)}. "
             "Build one with from_rates, from_surfaces or from_reproduction."
         )
+    for key in _NOT_VARIABLES & {*history.data_vars}:
+        assume_aloud(
+            f"{name}: its variable {key} is not part of a History, so it has no effect. Edit "
+            "reproduction, calendar, survival or migration instead."
+        )
     history = history if lazy or not history.chunks else history.compute()
     stored = history.data_vars.variables
-    if _is_in_order(history) and all(
-        one.chunks or valid_values.passes_at_a_glance(str(key), one) for key, one in stored.items()
+    if _needs_no_alignment(history) and all(
+        one.chunks or valid_values.is_plainly_valid(str(key), one) for key, one in stored.items()
     ):
         return history.assign_attrs(source=name)
     variables = {key: history[key] for key in HISTORY_VARIABLES if key in history}

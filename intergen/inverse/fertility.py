@@ -6,8 +6,12 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume_aloud
 from intergen.core.grid import Floats, regular_labels, whole_steps
 from intergen.core.results import Meaning, returns
+from intergen.core.validators import AnyTable
+from intergen.core.wording import describe_labels
+from intergen.demography.plausibility import KNOWN_TOTAL_FERTILITY
 from intergen.inverse.members import by_member, counted_women
 from intergen.matrices.window import Window, require_lifetime_of_rates
 
@@ -15,9 +19,11 @@ from intergen.matrices.window import Window, require_lifetime_of_rates
 UNKNOWN_MOTHERS = 0.005
 # It is undetermined if the relative standard deviation of its level is above this.
 WEAKEST = 0.15
-# Relative standard deviations: of the oldest mothers who are counted; of those who are not, about
-# the mean of the others; of a single-year cohort's ascendance; and of the level's yearly change.
-_OLDEST, _MOTHERS, _ASCENDANCE, _CHANGE = 0.1, 0.5, 0.15, 0.06
+# Relative standard deviations, which weigh the equations of the weak periods against one another.
+_OLDEST_MOTHERS_ERROR = 0.1  # Of the oldest mothers who are counted.
+_UNCOUNTED_MOTHERS_ERROR = 0.5  # Of those who are not, about the mean of the others.
+_ASCENDANCE_ERROR = 0.15  # Of a single-year cohort that is traced from its daughters.
+_YEARLY_CHANGE = 0.06  # Of the level of fertility.
 VARIABLES = {
     "total_fertility": Meaning("children per woman", "1"),
     "reproduction": Meaning("gross reproduction: daughters per woman", "1"),
@@ -29,26 +35,41 @@ VARIABLES = {
 @returns(VARIABLES)
 def infer_fertility(
     history: xr.Dataset,
-    population: xr.DataArray,
+    population: AnyTable,
     year: float | None = None,
     *,
     backfill: bool = False,
 ) -> xr.Dataset:
-    """The level of fertility in each period before a census. The History's own level is not used.
+    """Total fertility in each period before a census, from survival and the mothers' ages.
+
+    Migration that the History leaves out is taken for fertility. If neither the History nor the
+    census has a date, the census is at 0.
 
     Args:
+        history: a History, of which survival, migration and the calendar are used, but not the
+            level of fertility.
         population: women by `age`. Groups may be missing.
-        year: the date of the census; by default the History's end.
+        year: the date of the census; by default its own if it has one date, or else the end of the
+            History.
         backfill: hold the first rates for earlier periods, which are otherwise undetermined.
 
     Returns:
-        A Dataset by `period` of `total_fertility`, `reproduction` (the History's level) and
+        A Dataset by `period` of `total_fertility`, `reproduction` (daughters per woman) and
 
-        - `status`: "determined" if the period's mothers are counted, "weak" if it rests on the
-          ascendance equations and on smoothness, and "undetermined", with no number;
+        - `status`: "determined" if the period's mothers are counted; "weak" if it rests on the
+          daughters of old women, and on a smooth change; "undetermined", with no number, if the
+          census says too little or gives a level that no population has had;
         - `uncertainty`: of the weak ones, as a rough relative standard deviation.
 
-        If the History has no dates, the census is at `year`, or else at 0.
+    Source: Dionne (1996).
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> census = intergen.reconstruct(history)["share"]
+        >>> levels = intergen.infer_fertility(history, census)
+        >>> print(f"{levels['reproduction'].sel(period=1990):.2f}")  # The History has 1.2.
+        1.20
     """
     window, census = counted_women(history, population, year)
     periods = window.ages.size
@@ -89,24 +110,50 @@ def _solve(window: Window, women: xr.DataArray, periods: int) -> xr.Dataset:
         links[i + a, i] = (calendar > 0) & ~(level[i] > 0)
         finished = np.append(calendar[0].cumsum() >= 1 - UNKNOWN_MOTHERS, np.ones(n, dtype=bool))
         rows = known & finished & (births > 0) & ~links.any(axis=-1) & weights.any(axis=-1)
-        spread = np.where(determined, 1e-4, _OLDEST + _MOTHERS * (1 - covered))
+        spread = np.where(
+            determined, 1e-4, _OLDEST_MOTHERS_ERROR + _UNCOUNTED_MOTHERS_ERROR * (1 - covered)
+        )
         smooth, deviation = _regularised(
             level, spread, weights[rows] / births[rows, None], window.step
         )
         weak = ~determined & (level > 0) & (deviation <= WEAKEST)
         level, uncertainty = np.where(weak, smooth, level), np.where(weak, deviation, np.nan)
-    status = np.where(determined, "determined", np.where(uncertainty > 0, "weak", "undetermined"))
-    level = np.where(status == "undetermined", np.nan, level)
     children = divide_or_zero(
         calendar * (1 + window.surface("sex_ratio")), window.exposed_per_survivor
+    ).sum(axis=-1)
+    weak = uncertainty > 0
+    absurd = _absurd(window, level * children, determined, weak)
+    status = np.select(
+        [absurd, determined, weak], ["undetermined", "determined", "weak"], "undetermined"
+    )
+    level, uncertainty = (
+        np.where(status == "undetermined", np.nan, one) for one in (level, uncertainty)
     )
     variables = {
-        "total_fertility": level * children.sum(axis=-1),
+        "total_fertility": level * children,
         "reproduction": level,
         "status": status.astype(object),
         "uncertainty": uncertainty,
     }
     return xr.Dataset({key: ("period", values) for key, values in variables.items()})
+
+
+def _absurd(window: Window, total: Floats, determined: np.ndarray, weak: np.ndarray) -> np.ndarray:
+    """The periods whose total fertility no population has had, and those fitted along with them."""
+    low, high = KNOWN_TOTAL_FERTILITY
+    # A counted cohort may well be tiny, but smoothing cannot tell that an old one was.
+    absurd: np.ndarray = ((determined | weak) & (total > high)) | (weak & (total < low))
+    if not absurd.any():
+        return absurd
+    worst = total[absurd][np.argmax(np.abs(np.log(total[absurd])))]
+    absurd |= weak & (absurd & weak).any()
+    periods = window.year - window.step * (1 + np.flatnonzero(absurd)[::-1])
+    assume_aloud(
+        f"The periods {describe_labels(periods)} are left undetermined, since the census would "
+        f"give them up to {worst:.3g} children a woman. Mortality or migration was probably not "
+        "what the rates say."
+    )
+    return absurd
 
 
 def _regularised(
@@ -119,8 +166,8 @@ def _regularised(
     given = level > 0
     target = np.log(np.where(given, level, np.nanmean(level)))
     precision = given / spread**2
-    change = np.diff(np.eye(level.size), axis=0) / (_CHANGE * np.sqrt(step))
-    x, scale = target, _ASCENDANCE / np.sqrt(step)
+    change = np.diff(np.eye(level.size), axis=0) / (_YEARLY_CHANGE * np.sqrt(step))
+    x, scale = target, _ASCENDANCE_ERROR / np.sqrt(step)
     for _ in range(20):
         terms = weights * np.exp(-x)
         total = terms.sum(axis=-1)

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from intergen.core.validators import source_name
+from intergen.core.validators import sorted_by_label, source_name
 from intergen.core.wording import describe_cell
-from intergen.demography.census import Census, at_date, in_model_groups, with_absent_ages
+from intergen.demography.census import Census, at_date, in_model_groups, own_date, with_absent_ages
 from intergen.demography.sexes import of_sex
 from intergen.errors import InputError
 from intergen.matrices.window import Window, open_window, require_room_for_squares
@@ -19,9 +19,10 @@ def counted_women(
 ) -> tuple[Window, Census]:
     """A census on the History's grid, with the groups that it lacks left missing."""
     name = source_name(population, "population")
+    population = sorted_by_label(population, name)
+    year = own_date(population) if year is None else year
     window = open_window(history, year)
-    date = window.year if window.dated else year
-    women = of_sex(at_date(with_absent_ages(population, name), date, name), "female", name)
+    women = of_sex(at_date(with_absent_ages(population, name), window.date, name), "female", name)
     window = window.with_batch_of(women, "age")
     require_room_for_squares(window, 12)
     ages, like = women["age"].values, window.labelled(np.zeros(window.ages.size), "age")

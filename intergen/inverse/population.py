@@ -7,7 +7,7 @@ import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
 from intergen.core.results import Meaning, returns
-from intergen.core.validators import require_choice
+from intergen.core.validators import AnyTable, require_choice
 from intergen.core.wording import describe_labels
 from intergen.errors import InputError
 from intergen.inverse.members import counted_women
@@ -29,7 +29,7 @@ VARIABLES = {
 @returns(VARIABLES)
 def infer_population(
     history: xr.Dataset,
-    population: xr.DataArray,
+    population: AnyTable,
     year: float | None = None,
     closure: Weights = "calendar",
     view: View = "period",
@@ -37,18 +37,31 @@ def infer_population(
     split_age: float | None = None,
     backfill: bool = False,
 ) -> xr.Dataset:
-    """Set each cohort of women against what the census's other cohorts imply, and fill its gaps.
+    """Set each cohort of a census against what its mothers or daughters imply, and fill the gaps.
 
     Args:
-        population: women by `age`. Leave a group missing to have it estimated, as the groups
-            within an open one are.
-
-    The other arguments are those of `reconstruct`.
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        population: women by `age`. Leave a group missing to have it estimated, as the groups within
+            an open one are.
+        year: the date of the census; by default its own if it has one date, or else the end of the
+            History.
+        closure, view, split_age: how the general matrix is made, as in `general_matrix`.
+        backfill: hold the History's first rates for the years before it starts.
 
     Returns:
-        A Dataset by age of `observed`; `expected`, from the cohort's "mothers" or "daughters", as
-        `source` says; `residual`, their ratio less 1, which is negative for an undercount or net
-        emigration; and `population`, the census with its gaps filled.
+        By `age`: `observed`; `expected`, from the cohort's "mothers" or "daughters", as `source`
+        says; `residual`, their ratio less 1, which is negative for an undercount or net emigration;
+        and `population`, the census with its gaps filled.
+
+    Source: Dionne (1996).
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> census = intergen.reconstruct(history)["share"]
+        >>> census.loc[0] *= 0.9
+        >>> print(f"{intergen.infer_population(history, census)['residual'].sel(age=0):.0%}")
+        -10%
     """
     require_choice("closure", closure, get_args(Weights))
     require_choice("view", view, get_args(View))

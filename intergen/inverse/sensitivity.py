@@ -45,13 +45,29 @@ def sensitivity(
     split_age: float | None = None,
     backfill: bool = False,
 ) -> xr.Dataset:
-    """The derivatives of the `root` and `share` of `reconstruct`, whose arguments it takes.
+    """How the root and each share of `reconstruct` respond to each value of a History.
+
+    Each derivative holds all the other values fixed, so a larger share of the calendar is also more
+    fertility.
+
+    Args:
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        year: the date, as the year that starts on it; by default the end of the History.
+        closure, view, split_age: how the general matrix is made, as in `general_matrix`.
+        backfill: hold the History's first rates for the years before it starts.
 
     Returns:
-        Those two, and for each input (`reproduction`, `calendar`, `survival`) the variables
-        `root_to_INPUT` and `share_to_INPUT`. They have the input's dimensions, after `measure`
-        ("sensitivity" or "elasticity") and, for the structure, `share_age`. Each holds all the
-        other values fixed, so one more share of the calendar is also more fertility.
+        `root` and `share`, and for each input (`reproduction`, `calendar`, `survival`) the
+        variables `root_to_INPUT` and `share_to_INPUT`. They have the input's dimensions, after
+        `measure` and, for the shares, `share_age`. The measure "sensitivity" is the derivative, and
+        "elasticity" the per cent of change for 1% more.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> elasticity = intergen.sensitivity(history).sel(measure="elasticity")
+        >>> print(f"{elasticity['share_to_reproduction'].sel(share_age=0, period=1990):.3f}")
+        0.915
     """
     require_choice("closure", closure, get_args(Weights))
     require_choice("view", view, get_args(View))

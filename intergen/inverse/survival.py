@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 from intergen.core.assumptions import assume_aloud
 from intergen.core.grid import Floats, on_grid, whole_steps
 from intergen.core.results import Meaning, returns
-from intergen.core.validators import refuse_where, require_choice
+from intergen.core.validators import AnyTable, refuse_where, require_choice
 from intergen.core.wording import describe_labels, describe_span, number
 from intergen.errors import InputError
 from intergen.inverse.members import by_member, counted_women
@@ -38,7 +38,7 @@ VARIABLES = {
 @returns(VARIABLES)
 def infer_survival(
     history: xr.Dataset,
-    population: xr.DataArray,
+    population: AnyTable,
     year: float | None = None,
     closure: Weights = "calendar",
     view: View = "period",
@@ -49,20 +49,35 @@ def infer_survival(
     split_age: float | None = None,
     backfill: bool = False,
 ) -> xr.Dataset:
-    """The one life table under which a census is the model's structure. It needs one anchor.
+    """The one life table under which a census is the model's age structure.
 
-    The History's own survival is not used: `from_rates` takes None for mortality.
+    Mortality that is the same at every age leaves no trace in a structure, so exactly one more
+    fact, an anchor, is needed.
 
     Args:
-        population, year: as in `infer_fertility`, but no group may be missing.
-        life_expectancy: an anchor, at birth.
+        history: a History, whose own survival is not used: `from_rates` takes None for mortality.
+        population: women by `age`, with no group missing.
+        year: the date of the census; by default its own if it has one date, or else the end of the
+            History.
+        closure, view, split_age: how the general matrix is made, as in `general_matrix`.
+        life_expectancy: an anchor: at birth, in years.
         survival_ratio: an anchor: the age of a group, and the survival ratio into it.
         past_births: an anchor: the first year of a period, and its births of both sexes.
-
-    The other arguments are those of `reconstruct`.
+        backfill: hold the History's first rates for the years before it starts.
 
     Returns:
-        A Dataset of `survivors` (the paper's L), `survival`, `life_expectancy` and `root`.
+        `survivors` (age), the share of births alive in each group; `survival` (age), the ratios
+        into them; `life_expectancy`; and `root`.
+
+    Source: Dionne (1996).
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> census = intergen.reconstruct(history)["share"]
+        >>> table = intergen.infer_survival(history, census, life_expectancy=73.9)
+        >>> print(f"{table['survivors'].sel(age=60):.2f}")
+        0.83
     """
     require_choice("closure", closure, get_args(Weights))
     require_choice("view", view, get_args(View))

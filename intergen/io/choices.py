@@ -1,28 +1,32 @@
 """What a user may have to say about a file."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 from intergen.core.validators import require_choice
 from intergen.errors import InputError
 
 MARKS = {"point": ".", "comma": ","}
+EVERY_REGION = "all"
+# Beside the options, a reader reports that it read a table, and one of a region not asked for.
+A_TABLE, ANOTHER_REGION = "a table", "another region"
+_UNUSED = {
+    "sheet": "no workbook has such a sheet. Leave it out, or correct the name",
+    "sex": "the table is not by sex. Leave it out",
+    "year": "the table has no years. Leave it out",
+    "step": "it chooses among age groups that overlap, and none do. Leave it out",
+    "measure": "no table holds such values, or has a column of that name. Leave it out",
+    "per": "it is for rates of unclear unit, and there are none. Leave it out, or write the "
+    "unit in the header, as in 'rate per 1000'",
+    "total_fertility": "it names a file of totals, for fertility that is given in per cent of "
+    "them, and no table is. It sets no level for a projection: scale the rates for that "
+    "(--targets is not in this release). Leave it out",
+}
 
 
 class Options(TypedDict, total=False):
-    """The keywords that every reader takes. Each settles what a file leaves open.
-
-    sheet: the sheet of a workbook.
-    sex, year: keep only this sex, or this year.
-    where: "COLUMN=LABEL", or several: keep only the rows that have it.
-    step: of age groups that overlap, take those up to this width that have values in most years.
-    measure: the column of values, or what the values are if the file does not say.
-    per: the rates are per this many people, whatever the file says.
-    decimal: which mark is decimal, if numbers such as 1,234 leave it open.
-    total_fertility: a file of total fertility, or several, for fertility in per cent of it.
-    """
+    """The keywords that every reader takes. Each settles what a file leaves open."""
 
     sheet: str | None
     sex: str | None
@@ -32,7 +36,7 @@ class Options(TypedDict, total=False):
     measure: str | None
     per: float | None
     decimal: Literal["point", "comma"] | None
-    total_fertility: str | Path | Sequence[str | Path]
+    total_fertility: Any
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Choices:
     measure: str | None = None
     per: float | None = None
     decimal: Literal["point", "comma"] | None = None
-    total_fertility: str | Path | Sequence[str | Path] = ()
+    total_fertility: Any = ()  # Whatever a reader takes, or a list of those.
     # The choices of a command serve all its files, so each file takes only those that it needs.
     shared: bool = False
     # These break a tie and leave nothing out: the sex of a sheet, and the year of the age groups.
@@ -67,3 +71,27 @@ class Choices:
         if any("=" not in condition for condition in given):
             raise InputError("`where=` takes a column and one of its labels, as in Variant=Medium.")
         return [(condition.partition("=")[0], condition.partition("=")[2]) for condition in given]
+
+    def unused(self, used: Collection[str]) -> list[str]:
+        """A message for each choice that had no effect, given the names of those that had one."""
+        given = {key for key in _UNUSED if not _is_left_out(getattr(self, key))}
+        faults = [f"`{key}=` has no effect: {_UNUSED[key]}." for key in sorted(given - {*used})]
+        faults += [
+            f"`where=` has no effect: no table has a column {column}. Correct it, or leave it out."
+            for column, _ in self.conditions
+            if f"where {column}" not in used
+        ]
+        return faults
+
+    def unused_region(self, used: Collection[str]) -> str | None:
+        """A table of one region ignores the option, but the user should know if it is another."""
+        if not self.region or "region" in used or ANOTHER_REGION not in used:
+            return None
+        return (
+            f"`region={self.region}` is ignored: the table is of another region, and of that one "
+            "alone. Check that it is the right one."
+        )
+
+
+def _is_left_out(choice: object) -> bool:
+    return choice is None or (isinstance(choice, list | tuple) and not choice)

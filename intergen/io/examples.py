@@ -26,8 +26,17 @@ CENSUS_YEAR = 2020
 def load_example(name: str) -> xr.Dataset:
     """The History of a bundled example.
 
-    "dionne" is Table 3 of Dionne (1996). "india" is the UN's rates for 1950-2050, by sex.
-    "ranks" is illustrative: made-up rates by single year and birth rank, for 1900-2019.
+    Args:
+        name: "dionne" is Table 3 of Dionne (1996). "india" is the UN's rates for 1950-2050, by sex.
+            "ranks" is illustrative: made-up rates by single year and birth rank, for 1900-2019.
+
+    Returns:
+        A History, as `from_rates` builds it.
+
+    Example:
+        >>> import intergen
+        >>> intergen.load_example("dionne").sizes["age"]
+        20
     """
     require_choice("example", name, EXAMPLES)
     history = {"dionne": _dionne, "india": _india, "ranks": _ranks}[name]()
@@ -36,16 +45,44 @@ def load_example(name: str) -> xr.Dataset:
 
 
 def example_population(name: str) -> xr.DataArray | None:
-    """The population to compare an example with, if it has one: for "india", the UN's own."""
+    """The population to compare a bundled example with, if it has one.
+
+    Args:
+        name: as in `load_example`. Only "india" has a population: the UN's estimates up to 2020,
+            and its projection after that.
+
+    Returns:
+        People by `sex`, `year` and `age`, or None.
+
+    Example:
+        >>> import intergen
+        >>> census = intergen.example_population("india")
+        >>> print(f"{census.sel(year=2020).sum() / 1e6:,.0f} million")
+        1,403 million
+    """
     require_choice("example", name, EXAMPLES)
     path = _folder(name) / "population.csv"
     if not path.exists():
         return None
-    return read_population(path).assign_attrs(source=f"the population of the example {name}")
+    return read_population(path).assign_attrs(
+        source=f"the population of the example {name}", projected_after=CENSUS_YEAR, region="India"
+    )
 
 
 def example_counts(name: str = "marriage") -> xr.Dataset:
-    """Counts for `interference`: first marriages (u) and first births (v) in a US survey."""
+    """Counts for `interference`, from a bundled example.
+
+    Args:
+        name: "marriage" has first marriages (u) and first births (v) in a US survey.
+
+    Returns:
+        Counts by `age`, `u` and `v`, as `read_counts` gives them.
+
+    Example:
+        >>> import intergen
+        >>> intergen.example_counts()["u"].attrs["long_name"]
+        'first marriage'
+    """
     require_choice("example", name, ("marriage",))
     counts = read_counts(_folder(name) / "counts.csv")
     counts["u"].attrs["long_name"], counts["v"].attrs["long_name"] = "first marriage", "first birth"
@@ -79,7 +116,7 @@ def _india() -> xr.Dataset:
     folder = _folder("india")
     fertility = read_fertility(folder / "fertility.csv").assign_attrs(source="the example india")
     mortality = read_mortality(folder / "mortality.csv")
-    return from_rates(fertility, mortality, male_mortality=mortality)
+    return from_rates(fertility, mortality, male_mortality=mortality).assign_attrs(region="India")
 
 
 def _ranks() -> xr.Dataset:

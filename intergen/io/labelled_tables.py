@@ -1,6 +1,5 @@
 """Each kind of table as the labelled array that the model takes."""
 
-from pathlib import Path
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -8,6 +7,7 @@ import xarray as xr
 
 from interference.open_ranks import is_open
 from intergen.core.assumptions import assume, inherit
+from intergen.core.option_use import put_to_use
 from intergen.core.results import Meaning, returns
 from intergen.core.wording import describe_labels
 from intergen.demography.age_groups import closed_widths
@@ -22,11 +22,11 @@ from intergen.errors import InputError
 from intergen.io.choices import Choices
 from intergen.io.tables import labels, numbers
 from intergen.io.tables.arrays import Layout
-from intergen.io.tables.kinds import COUNTS, KINDS, describe
+from intergen.io.tables.kinds import CLOSING, COUNTS, KINDS, describe
 from intergen.io.tables.reading import Reading, read_table
 from intergen.io.tables.search import NoHeader
 from intergen.io.tables.selection import keys_of
-from intergen.io.tables.sources import Source, body_of
+from intergen.io.tables.sources import Origin, Source, body_of, path_of
 from intergen.io.words import quote
 
 Territory = Literal["after", "before"]
@@ -111,16 +111,27 @@ def events(source: Source, choices: Choices, kind: str = "events") -> xr.DataArr
 def migration(source: Source, choices: Choices) -> xr.DataArray:
     reading = read_table(source, KINDS["migration"], choices)
     moves = _on_lexis_diagram(reading).rename("migration")
-    in_people = reading.table["measure"].texts == ["migrants"]
-    return moves.assign_coords(unit=IN_PEOPLE) if in_people else moves
+    if reading.table["measure"].texts != ["migrants"]:
+        return moves
+    moves = moves.assign_coords(unit=IN_PEOPLE)
+    if not reading.is_per_year:
+        return moves
+    if "period_width" in moves.coords:
+        assume(f"{reading.table.name}: its numbers per year are multiplied by each period's years.")
+        return moves.copy(data=(moves * moves["period_width"]).values)
+    return moves.assign_coords(
+        period_width=xr.ones_like(moves.coords.get("period", xr.DataArray(1)), float).drop_attrs()
+    )
 
 
 @returns(TABLES)
 def mortality(source: Source, choices: Choices) -> xr.Dataset:
     reading = read_table(source, KINDS["mortality"], choices)
     table = reading.table
-    if table["measure"].texts == ["ax"]:
-        raise InputError(f"{table.name}: it holds ax alone. Add one of mx, qx, lx and Lx.")
+    if {*(held := table["measure"].texts)} <= {"ax", *CLOSING}:
+        raise InputError(
+            f"{table.name}: it holds {' and '.join(held)} alone. Add one of mx, qx, lx and Lx."
+        )
     columns = _layout(reading, "period").by_measure()
     columns = columns[[key for key in KINDS["mortality"].measures if key in columns]]
     if reading.is_sex_in_title and "sex" in columns.dims:
@@ -158,7 +169,9 @@ def counts(source: Source, choices: Choices) -> xr.Dataset:
     try:
         body = body_of(source, choices)
     except NoHeader:
-        raise InputError(f"{source}: it has no header of counts. {remedy}") from None
+        raise InputError(
+            f"{path_of(source) or 'the table'}: it has no header of counts. {remedy}"
+        ) from None
     measures = [(heading.labels or {}).get("measure", "") for heading in body.header.headings]
     if "population" not in measures or not any(key.endswith("_events") for key in measures):
         raise InputError(f"{body.name}: its columns are not counts. {remedy}")
@@ -205,6 +218,10 @@ def _described(values: Labelled, reading: Reading) -> Labelled:
     attrs = reading.attrs | {"measure": ", ".join(map(describe, table["measure"].texts))}
     if reading.is_by_age_reached and "age" in table:
         values = values.assign_coords(lexis=AGE_REACHED)
+    # What the file does not say, an option may.
+    for name, label in reading.declared.items():
+        is_date = name == "year" and getattr(values, "name", "") != "population"
+        values = values.assign_coords({"period" if is_date else name: label})
     return values.assign_attrs(attrs)
 
 
@@ -247,8 +264,9 @@ def _triangles(layout: Layout) -> xr.DataArray:
 
 def _times_total_fertility(shares: xr.DataArray, source: Source, choices: Choices) -> xr.DataArray:
     name, given = shares.attrs["source"], choices.total_fertility
-    paths = [Path(path) for path in ([given] if isinstance(given, str | Path) else given)]
-    if not paths and (own := Path(source) if isinstance(source, str | Path) else source.path):
+    paths: list[Origin] = [*given] if isinstance(given, list | tuple) else [given]
+    put_to_use("total_fertility")
+    if not paths and (own := path_of(source)):
         beside = (own.with_name(stem + "".join(own.suffixes)) for stem in _TOTALS_BESIDE)
         paths = [path for path in beside if path.is_file()]
     if not paths or "period" not in shares.dims:
@@ -257,12 +275,13 @@ def _times_total_fertility(shares: xr.DataArray, source: Source, choices: Choice
             "with `total_fertility=`, or use this file as a calendar."
         )
     region = choices.region or shares.attrs.get("region")
-    parts = []
+    parts, names = [], []
     for path in paths:
         part = events(path, Choices(region, decimal=choices.decimal), "total-fertility")
+        names.append(part.attrs["source"])
         if part.dims != ("period",) or (part > 20).any():
             raise InputError(
-                f"{path}: this is not total fertility. Give births per woman, by year."
+                f"{names[-1]}: this is not total fertility. Give births per woman, by year."
             )
         inherit(part)
         parts.append(part.reset_coords(drop=True))
@@ -274,7 +293,7 @@ def _times_total_fertility(shares: xr.DataArray, source: Source, choices: Choice
             f"has {describe_labels(total['period'])}. Give `total_fertility=` for the same ones."
         )
     shares = shares.isel(period=known)
-    files = " and ".join(map(str, paths))
+    files = " and ".join(names)
     assume(f"{name}: its shares are multiplied by the total fertility of {files}.")
     return shares.copy(data=(shares * total.reindex_like(shares)).values).assign_attrs(
         measure=describe("fertility"),

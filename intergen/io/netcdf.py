@@ -18,16 +18,39 @@ CONVENTIONS = "CF-1.11"
 
 
 def save_history(history: xr.Dataset, path: str | Path) -> None:
-    """Write a History to netCDF. The file is replaced whole, or not at all. Chunks are streamed."""
+    """Write a History to a netCDF file. The file is replaced whole, or not at all.
+
+    Args:
+        history: a History. If Dask holds it in chunks, they are written one at a time.
+        path: the file, usually with the extension .nc.
+
+    Example:
+        >>> import intergen
+        >>> intergen.save_history(intergen.load_example("dionne"), "dionne.nc")
+        >>> intergen.load_history("dionne.nc").sizes["period"]
+        20
+    """
     check_history(history, lazy=True)
     write_atomically({Path(path): lambda temporary: write_netcdf(history, temporary)})
 
 
 def load_history(path: str | Path, chunks: Mapping[str, int] | int | None = None) -> xr.Dataset:
-    """Read a History that `save_history` wrote, into memory.
+    """Read a History that `save_history` wrote.
 
-    With `chunks`, it stays in the file and Dask reads it as needed. Give the size of the chunks
-    along each batch dimension, or one size for the first of them.
+    Args:
+        path: the netCDF file.
+        chunks: leave the History in the file, for Dask to read as needed. Give the members in a
+            chunk for each batch dimension, or one number for the first of them.
+
+    Returns:
+        The History, as it was saved.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> intergen.save_history(history, "dionne.nc")
+        >>> intergen.load_history("dionne.nc").equals(history)
+        True
     """
     if not Path(path).is_file():
         raise InputError(f"{path}: there is no such file. Check the path.")
@@ -49,7 +72,8 @@ def load_history(path: str | Path, chunks: Mapping[str, int] | int | None = None
             f"{FORMAT_VERSION}. Upgrade intergen."
         )
     history = (history if chunks is None else _in_chunks(history, chunks, path)).drop_encoding()
-    if "rank" in history.dims and is_open(history):  # Older files say so in an attribute alone.
+    # Files of the first release have an open rank in an attribute alone.
+    if "rank" in history.dims and "rank_width" not in history.coords and is_open(history):
         history = marked(history, "rank", True)
     history.encoding["source"] = str(path)
     check_history(history, lazy=True)

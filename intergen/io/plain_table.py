@@ -19,7 +19,9 @@ def main_column(found: xr.DataArray | xr.Dataset) -> xr.DataArray:
     """Of a life table, the first of mx, qx, lx and Lx."""
     if isinstance(found, xr.DataArray):
         return found
-    return found[next(key for key in found if key != "ax")].assign_attrs(found.attrs)
+    return found[next(key for key in found if key not in ("ax", "ex", "Tx"))].assign_attrs(
+        found.attrs
+    )
 
 
 def plain_table(values: xr.DataArray) -> pd.DataFrame:
@@ -61,13 +63,10 @@ def _measure(values: xr.DataArray) -> str | None:
         return str(values.name)
     if values.name == "fertility" and "age" not in values.dims:
         return "total fertility"
-    return (
-        "conditional rate"
-        if is_conditional(values)
-        else "migrants"
-        if counts_people(values)
-        else None
-    )
+    if counts_people(values):
+        is_yearly = "period_width" in values.coords and np.all(values["period_width"] == 1)
+        return "migrants per year" if is_yearly else "migrants"
+    return "conditional rate" if is_conditional(values) else None
 
 
 def _needs_age_widths(values: xr.DataArray) -> bool:
@@ -87,7 +86,9 @@ def _needs_age_widths(values: xr.DataArray) -> bool:
 
 
 def _needs_period_widths(values: xr.DataArray) -> bool:
-    if "period_width" not in values.coords or "age" not in values.dims:
+    if "period_width" not in values.coords or not {"period", "age"} <= {*values.dims}:
         return False
+    if counts_people(values):
+        return bool(np.any(values["period_width"] != 1))
     widths = {*values["period_width"].values, *np.diff(values["period"])}
     return bool(widths != {np.median(np.diff(values["age"])) if values["age"].size > 1 else 1})

@@ -2,37 +2,58 @@
 
 from functools import partial
 from itertools import pairwise
-from pathlib import Path
 from typing import Unpack
 
 import numpy as np
 import xarray as xr
 
+from intergen.core.results import Meaning, returns
 from intergen.errors import InputError
 from intergen.io.choices import MARKS, Choices, Options
 from intergen.io.files.sheet import NotATable, Sheet
+from intergen.io.regions import read_with
 from intergen.io.tables import numbers, vocabulary
-from intergen.io.tables.body import read_body
+from intergen.io.tables.body import Body, read_body
 from intergen.io.tables.header import Header, Heading
 from intergen.io.tables.melting import selected_cells
 from intergen.io.tables.search import first_rows
-from intergen.io.tables.sources import one_sheet
+from intergen.io.tables.sources import Origin, Source, one_sheet
 from intergen.io.tables.table import Column
 from intergen.io.words import printable
 
 
-def read_records(
-    path: str | Path, region: str | None = None, **options: Unpack[Options]
-) -> xr.Dataset:
-    """The columns of numbers of a table of people, such as their exact ages at some events.
+def read_records(path: Origin, region: str | None = None, **options: Unpack[Options]) -> xr.Dataset:
+    """Read a table with one row for each person, such as their exact ages at some events.
 
-    Names are put in lower case, an empty cell is missing, and columns of words are left out. Each
-    person is labelled by their `line` in the file.
+    Args:
+        path: a file, or a pandas DataFrame or Series.
+        region: the name or code of one region, in a table of several.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
+            `total_fertility`, as in `read_fertility`.
+
+    Returns:
+        One variable for each column of numbers, named in lower case, by each person's `line` in the
+        file. An empty cell is missing, and columns of words are left out.
+
+    Example:
+        >>> import intergen
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"Birth 1": [24.5, None], "Age at interview": [40, 31]})
+        >>> intergen.read_records(table)["birth_1"].values.tolist()
+        [24.5, nan]
     """
-    return records(Path(path), Choices(region, **options))
+    return read_with(records, path, region, options)
 
 
-def records(path: Path, choices: Choices) -> xr.Dataset:
+def _columns_as_named(records: xr.Dataset) -> dict[str, Meaning]:
+    meanings = {str(name): Meaning(str(name).replace("_", " ")) for name in records}
+    return meanings | {"line": Meaning("line of the file")}
+
+
+@returns(_columns_as_named)
+def records(path: Source, choices: Choices) -> xr.Dataset:
+    if isinstance(path, Body):
+        raise InputError(f"{path.name}: records are read one region at a time. Name one.")
     body = read_body(*one_sheet(path, choices, _first_header), choices.region)
     cells, lines = selected_cells(body, choices)
     likely = {"point"} if body.header.separator == "," else set()

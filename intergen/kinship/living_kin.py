@@ -9,6 +9,7 @@ from intergen.core.arithmetic import divide_or_zero
 from intergen.core.assumptions import assume
 from intergen.core.grid import Floats
 from intergen.core.results import Meaning, returns
+from intergen.core.validators import AnyTable
 from intergen.core.wording import number
 from intergen.errors import InputError
 from intergen.matrices.coefficients import View
@@ -38,21 +39,26 @@ def kin(
     closure: Closure = "calendar",
     view: View = "period",
     *,
-    population: xr.DataArray | None = None,
+    population: AnyTable | None = None,
     working_ages: tuple[float, float] = (15, 65),
     split_age: float | None = None,
     backfill: bool = False,
 ) -> xr.Dataset:
-    """The living kin of a woman of each age, wherever they live. The History needs no ranks.
+    """The living mothers, grandmothers, children and grandchildren of a woman of each age.
+
+    They count wherever they live. Anyone beyond the oldest age counts as dead.
 
     Args:
-        population: a census, to use in place of the model's age structure.
+        history: a History, which needs no ranks. Any batch is carried through.
+        year: the date; by default that of a `population` that has one date, or else the end of the
+            History.
+        closure, view, split_age: how the age structure is solved, as in `reconstruct`.
+        population: a census of women by `age`, to use in place of the model's age structure.
         working_ages: from the first exact age to the second, at which old age starts.
-
-    The other arguments are those of `reconstruct`. Anyone beyond the oldest age counts as dead.
+        backfill: hold the History's first rates for the years before it starts.
 
     Returns:
-        A Dataset, over the batch dimensions, of
+        A Dataset of
 
         - `mothers` (age, mother_age): the share of each cohort born to each cohort of mothers;
         - `mother_alive` and `grandmother_alive` (age): probabilities, in the maternal line;
@@ -60,8 +66,16 @@ def kin(
         - `living_grandchildren` (sex, age), if sons have children as daughters do, and
           `living_grandchildren_by_daughters`, which needs no such assumption;
         - `working_children` (age): living children of working age;
-        - `working_children_per_older_woman` and, with ranks, `childless_older_women`: the share
-          of older women who never had a child.
+        - `working_children_per_older_woman` and, with ranks, `childless_older_women`: the share of
+          older women who never had a child.
+
+    Source: products of the matrices of Dionne (1996).
+
+    Example:
+        >>> import intergen
+        >>> kin = intergen.kin(intergen.load_example("dionne"))
+        >>> print(f"{kin['mother_alive'].sel(age=30):.0%} of women aged 30-34 have their mother")
+        87% of women aged 30-34 have their mother
     """
     if not 0 <= working_ages[0] < working_ages[1]:
         raise InputError(
@@ -81,7 +95,9 @@ def kin(
     # Only under these two closures are a cohort's births exactly those of its mothers.
     consistent = cohorts
     if population is not None or closure == "calendar":
-        renewal = reconstruct(cohorts.window.history, year, "renewal", backfill=backfill)
+        renewal = reconstruct(
+            cohorts.window.history, cohorts.window.date, "renewal", backfill=backfill
+        )
         births = renewal["cohort_births"].transpose(*cohorts.window.batch.dims, "age")
         consistent = replace(cohorts, births=births.values)
     variables = _ancestors(cohorts, consistent) | _descendants(cohorts, working_ages)

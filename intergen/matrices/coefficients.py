@@ -232,7 +232,7 @@ def _require_mothers_of_every_period(window: Window, backfill: bool) -> None:
             f'view needs the cohorts from {number(needed)}. Pass `view="cohort"`, or '
             f"`backfill=True` to hold the first cohort's rates for {describe_span(needed, first)}."
         )
-    assume(held_rates("cohort", first, needed, window.step))
+    assume(held_rates("cohort", first, needed, window.step), allowed_by="backfill")
 
 
 def _require_an_equation_for_every_cohort(window: Window, entries: Entries) -> None:

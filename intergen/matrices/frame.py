@@ -38,6 +38,7 @@ class Frame:
     step: float
     depth: int
     extinct: int = 0  # How many cohorts older than the oldest group the matrices link too.
+    year_is_given: bool = False  # It then dates the result, even under constant rates.
 
     @property
     def name(self) -> str:
@@ -84,6 +85,10 @@ class Frame:
     @property
     def dated(self) -> bool:
         return time_dimension(self.history) is not None
+
+    @property
+    def date(self) -> float | None:
+        return self.year if self.dated or self.year_is_given else None
 
     @property
     def by_cohort(self) -> bool:
@@ -223,15 +228,15 @@ class Frame:
 
     def _cohorts(self) -> dict[Any, Any]:
         cohorts = regular_labels(self.year - self.step, -self.step, self.ages.size)
-        return {"cohort": ("age", cohorts)} if self.dated else {}
+        return {"cohort": ("age", cohorts)} if self.date is not None else {}
 
     def _coords(self, dimensions: Collection[str]) -> dict[Any, Any]:
         coords: dict[Any, Any] = {name: self.ages for name in dimensions if name.endswith("age")}
         if "sex" in dimensions:
             coords["sex"] = SEXES
         if "rank" in dimensions:
-            coords["rank"] = self.history["rank"]
-        if self.dated:
+            coords["rank"] = self.history["rank"].variable
+        if self.date is not None:
             coords["year"] = regular_labels(self.year, 0, 1)[0]
         return coords
 

@@ -16,8 +16,10 @@ from intergen.core.assumptions import assume_aloud
 from intergen.core.grid import Floats, Labels
 from intergen.core.memory import require_memory
 from intergen.core.results import Meaning, returns
-from intergen.core.validators import require_choice
+from intergen.core.validators import AnyTable, require_choice, source_name
 from intergen.core.wording import describe_labels
+from intergen.demography.census import at_date, own_date
+from intergen.demography.sexes import of_sex
 from intergen.errors import InputError
 from intergen.history.alignment import conform
 from intergen.matrices import coefficients
@@ -36,28 +38,43 @@ def descendance_matrix(
     history: xr.Dataset,
     year: float | None = None,
     *,
-    population: xr.DataArray | None = None,
+    population: AnyTable | None = None,
     basis: Basis = "survivors",
     by_rank: bool = False,
     by_sex: bool = False,
     backfill: bool = False,
 ) -> xr.DataArray:
-    """Dionne's matrix I (rates by period) or II (by cohort), by `daughter_age` and `mother_age`.
+    """The living daughters in each age group, for each living woman of an older one.
 
-    D[i, j] = L[i] F[t(i), a] S[j, a] / L[j] is the number of living daughters in group i for
-    each living woman of group j = i + a.
+    D[i, j] = L[i] F[t(i), a] S[j, a] / L[j], for daughters i, born in the period t(i), and mothers
+    j = i + a. F is fertility, S survival to the birth, and L survival to the date.
 
     Args:
-        year: the reference date; by default the end of the last period.
-        population: women by age. With it the entries are persons, as the paper prints them;
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        year: the date, as the year that starts on it; by default the end of the History.
+        population: women by `age`. With it the entries are persons, as the paper prints them;
             without it they are coefficients.
-        basis: "births" links the cohorts' births in place of their survivors, and `population`
-            is then births. Only this basis keeps the daughters of cohorts that have died out.
-        by_rank: split each entry along `rank`, which gives the paper's matrix V or VI.
+        basis: "survivors" links the living women of the cohorts. "births" links their births, and
+            `population` is then births. Only that basis keeps the daughters of cohorts that have
+            died out.
+        by_rank: split each entry along `rank`.
         by_sex: give sons beside daughters, along `sex`, with male survival if the History has it.
-        backfill: hold the first rates for the years before the history starts.
+        backfill: hold the History's first rates for the years before it starts.
+
+    Returns:
+        The stored entries, along `entry`, whose labels are `daughter_age` and `mother_age`.
+        `to_dense` and `to_sparse` lay them out.
+
+    Source: Dionne (1996), matrices I and II; V and VI by rank.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> matrix = intergen.to_dense(intergen.descendance_matrix(history))
+        >>> print(f"{matrix.sel(daughter_age=0, mother_age=25):.3f}")
+        0.293
     """
-    window = _window(history, year, backfill, basis=basis)
+    window = _window(history, year, population, backfill, basis=basis)
     entries = coefficients.descendance(window)
     names = ("daughter_age", "mother_age")
     return _matrix(window, entries, names, population, basis, by_rank=by_rank, by_sex=by_sex)
@@ -70,19 +87,45 @@ def ascendance_matrix(
     closure: Weights = "calendar",
     view: View = "period",
     *,
-    population: xr.DataArray | None = None,
+    population: AnyTable | None = None,
     basis: Basis = "survivors",
     by_rank: bool = False,
     backfill: bool = False,
 ) -> xr.DataArray:
-    """Dionne's matrix III (period view) or IV (cohort view), by `mother_age` and `daughter_age`.
+    """The living women of each age group that each living daughter of a younger one stands for.
 
-    A[j, i] = L[j] p[t(i), a] / (R S[j, a] L[i]) is the number of living women of group j = i + a
-    that each living daughter of group i stands for. The `births` closure weights by the shares
-    of births in place of the calendar. With `by_rank`, p is spread over both age and the
-    daughter's rank, as in the paper's appendix. The other arguments are as in `descendance_matrix`.
+    A[j, i] = L[j] p[t(i), a] / (R S[j, a] L[i]), in the terms of `descendance_matrix`. R is the
+    level of fertility, and p its share at the mother's age a.
+
+    Args:
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        year: the date, as the year that starts on it; by default the end of the History.
+        closure: "calendar" shares each period's births among mothers by the fertility rates, as the
+            paper does; "births" by the History's numbers of births.
+        view: for the calendar closure, whose fertility traces mothers from daughters: that of the
+            daughters' "period" of birth, or that of the mothers' "cohort".
+        population: women by `age`. With it the entries are persons, as the paper prints them;
+            without it they are coefficients.
+        basis: "survivors" links the living women of the cohorts. "births" links their births, and
+            `population` is then births. Only that basis keeps the daughters of cohorts that have
+            died out.
+        by_rank: split each entry along the daughter's `rank`.
+        backfill: hold the History's first rates for the years before it starts.
+
+    Returns:
+        The stored entries, along `entry`, whose labels are `mother_age` and `daughter_age`.
+        `to_dense` and `to_sparse` lay them out.
+
+    Source: Dionne (1996), matrices III (period view) and IV (cohort view), and appendix 1.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> matrix = intergen.to_dense(intergen.ascendance_matrix(history))
+        >>> print(f"{matrix.sel(mother_age=60, daughter_age=35):.3f}")
+        0.162
     """
-    window = _window(history, year, backfill, closure=closure, view=view, basis=basis)
+    window = _window(history, year, population, backfill, closure=closure, view=view, basis=basis)
     entries = coefficients.ascendance(window, closure, view, backfill)
     names = ("mother_age", "daughter_age")
     matrix = _matrix(window, entries, names, population, basis, by_rank=by_rank)
@@ -97,16 +140,45 @@ def general_matrix(
     view: View = "period",
     *,
     split_age: float | None = None,
-    population: xr.DataArray | None = None,
+    population: AnyTable | None = None,
     basis: Basis = "survivors",
     backfill: bool = False,
 ) -> xr.DataArray:
-    """The matrix whose dominant right vector is the age structure, by `age` and `source_age`.
+    """The matrix whose dominant right vector is the age structure.
 
-    Its rows under `split_age` (50 by default) are those of `descendance_matrix`, and the others
-    those of `ascendance_matrix`, whose arguments it shares.
+    It obtains the young from their mothers, by the rows of `descendance_matrix`, and the old from
+    their daughters, by the rows of `ascendance_matrix`.
+
+    Args:
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        year: the date, as the year that starts on it; by default the end of the History.
+        closure: "calendar" shares each period's births among mothers by the fertility rates, as the
+            paper does; "births" by the History's numbers of births.
+        view: for the calendar closure, whose fertility traces mothers from daughters: that of the
+            daughters' "period" of birth, or that of the mothers' "cohort".
+        split_age: in years, the first age that is traced from its daughters; 50 by default.
+        population: women by `age`. With it the entries are persons, as the paper prints them;
+            without it they are coefficients.
+        basis: "survivors" links the living women of the cohorts. "births" links their births, and
+            `population` is then births. Only that basis keeps the daughters of cohorts that have
+            died out.
+        backfill: hold the History's first rates for the years before it starts.
+
+    Returns:
+        The stored entries, along `entry`, whose labels are `age` and `source_age`. `to_dense` and
+        `to_sparse` lay them out.
+
+    Source: Dionne (1996), Tables 2 and 3.
+
+    Example:
+        >>> import intergen
+        >>> import numpy as np
+        >>> history = intergen.load_example("dionne")
+        >>> matrix = intergen.to_dense(intergen.general_matrix(history))
+        >>> print(f"{np.linalg.eigvals(matrix.values).real.max():.5f}")  # As in the paper.
+        1.00033
     """
-    window = _window(history, year, backfill, closure=closure, view=view, basis=basis)
+    window = _window(history, year, population, backfill, closure=closure, view=view, basis=basis)
     split_age = coefficients.split_age_or_default(window, split_age)
     entries = coefficients.general(window, closure, view, split_age, backfill)
     matrix = _matrix(window, entries, ("age", "source_age"), population, basis)
@@ -114,7 +186,20 @@ def general_matrix(
 
 
 def to_dense(matrix: xr.DataArray) -> xr.DataArray:
-    """A matrix with one dimension for its rows and one for its columns, zeros included."""
+    """Lay a matrix out in rows and columns, zeros included.
+
+    Args:
+        matrix: as `general_matrix` and the other matrix functions return it.
+
+    Returns:
+        The matrix, with one dimension of ages for its rows and one for its columns.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> intergen.to_dense(intergen.general_matrix(history)).dims
+        ('age', 'source_age')
+    """
     index = matrix.indexes["entry"]
     members, groups = matrix.size // max(index.size, 1), index.levshape[0]
     require_memory(24 * members * groups**2, f"A dense matrix of {groups:,} ages", "Use to_sparse.")
@@ -123,7 +208,20 @@ def to_dense(matrix: xr.DataArray) -> xr.DataArray:
 
 
 def to_sparse(matrix: xr.DataArray) -> csr_array:
-    """A matrix as a SciPy array, with rows and columns in order of age."""
+    """Turn a matrix into a SciPy sparse array.
+
+    Args:
+        matrix: as `general_matrix` and the other matrix functions return it, with no batch.
+
+    Returns:
+        The matrix, with its rows and columns in order of age.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> intergen.to_sparse(intergen.general_matrix(history)).shape
+        (20, 20)
+    """
     if matrix.ndim > 1:
         batch = ", ".join(str(dimension) for dimension in matrix.dims if dimension != "entry")
         raise InputError(f"matrix: it is a batch over {batch}. Choose one member with .sel().")
@@ -148,11 +246,17 @@ def from_dense(window: Window, dense: Floats, ages: Labels) -> xr.DataArray:
     return matrix.rename("coefficient")
 
 
-def _window(history: xr.Dataset, year: float | None, backfill: bool, **choices: str) -> Window:
+def _window(
+    history: xr.Dataset,
+    year: float | None,
+    population: xr.DataArray | None,
+    backfill: bool,
+    **choices: str,
+) -> Window:
     allowed = {"closure": Weights, "view": View, "basis": Basis}
     for option, choice in choices.items():
         require_choice(option, choice, get_args(allowed[option]))
-    window = open_window(history, year)
+    window = open_window(history, own_date(population) if year is None else year)
     require_lifetime_of_rates(window, backfill)
     return window
 
@@ -189,6 +293,8 @@ def _matrix(
         shares = window.labelled(coefficients.rank_shares(window, entries), "rank", "entry")
         matrix = (matrix * shares).assign_coords(rank=shares["rank"]).transpose(..., "entry")
     if population is not None:
+        name = source_name(population, "population")
+        population = of_sex(at_date(population, window.date, name), "female", name)
         on_grid = conform(
             {"survival": window.history["survival"], "population": population}, "survival"
         )

@@ -137,6 +137,7 @@ def open_window(
     step = age_step(history.variables["age"].values, name)
     depth = history.sizes["age"]
     times = [time for time in TIME_DIMENSIONS if time in history.dims]
+    year_is_given = year is not None
     if year is None:
         year = float(history.variables[times[0]].values[-1] + step) if times else 0.0
     for time in times:
@@ -152,7 +153,7 @@ def open_window(
                 f"{number(step)}, so it cannot give the population of {number(year)}. "
                 f"Pass a date on which one of them ends, such as `year={number(end)}`."
             )
-    window = Window(history, year, step, depth)
+    window = Window(history, year, step, depth, year_is_given=year_is_given)
     if whole and times:
         return replace(window, depth=max(depth, whole_steps(year - window.first_date, step)))
     return window
@@ -172,7 +173,9 @@ def require_lifetime_of_rates(window: Window, backfill: bool) -> None:
     """The rates must go back to the birth of the oldest cohort, unless they may be held."""
     for time, first in window.late_starts.items():
         if backfill:
-            assume(held_rates(time, first, window.oldest_cohort, window.step))
+            assume(
+                held_rates(time, first, window.oldest_cohort, window.step), allowed_by="backfill"
+            )
             continue
         name, attrs = window.name, window.history.attrs
         if 0 <= first - attrs.get("latest_source_start", np.inf) < window.step:

@@ -7,21 +7,25 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
+from intergen.core.assumptions import assume
 from intergen.core.grid import Floats, regular_labels
 from intergen.core.results import Meaning, returns
-from intergen.core.validators import require_choice
+from intergen.core.validators import AnyTable, require_choice
 from intergen.core.wording import number
+from intergen.demography.census import date_of
 from intergen.demography.sexes import SEXES
 from intergen.errors import InputError
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import NEGLIGIBLE_LOSS, View, Weights
 from intergen.matrices.labelled import MATRIX, from_dense
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
-from intergen.projection.start import date_of, starting_people, window_between
+from intergen.projection.held_rates import rests_on_held_rates
+from intergen.projection.start import starting_people, window_between
 
 VARIABLES = {
     "population": Meaning("people", "count"),
     "source": Meaning("what the number of people comes from"),
+    "held": Meaning("whether the number of people rests on rates held from other years"),
     "births": Meaning("births of both sexes in the period", "count"),
     "births_source": Meaning("what the number of births comes from"),
     "mothers_generation": Meaning(
@@ -33,7 +37,7 @@ VARIABLES = {
 @returns(VARIABLES)
 def backproject(
     history: xr.Dataset,
-    population: xr.DataArray,
+    population: AnyTable,
     year: float | None,
     to: float,
     closure: Weights | None = None,
@@ -41,26 +45,47 @@ def backproject(
     *,
     survivors_only: bool = False,
     backfill: bool = False,
+    hold: bool = False,
 ) -> xr.Dataset:
-    """Carry a population back from `year` to the date `to`.
+    """Carry a population back in time.
 
-    A cohort that is counted by itself comes from inverse survival. One that has died out, is in the
-    open group or is missing comes from its daughters, and its men from its women.
+    A cohort that the census counts by itself is divided by its survival. One that has died out, is
+    in the open group or is missing is traced from its daughters, and its men from its women.
 
     Args:
-        population, year: as in `project`.
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        population: people by `age`, as in `project`.
+        year: the date of the population; with None, its last.
+        to: the earliest date.
         closure, view: how births are shared among mothers, as in `reconstruct`; by default by the
             "births" of the History if it has them, and else by its "calendar".
         survivors_only: leave the other cohorts missing. This needs no rates from before `to`.
-        backfill: hold the first rates for the years before the history starts.
+        backfill: hold the History's first rates for the years before it starts.
+        hold: keep the History's last rates for the years after it ends.
 
     Returns:
-        A Dataset of `population` and its `source` (year, sex, age): "census", "survival" or
-        "ascendance"; and by `period`, of `births` of both sexes, their `births_source`, and
-        `mothers_generation`: births over total fertility, Calot's mean size of their cohorts.
+        A Dataset of
+
+        - `population` (year, sex, age), up to the History's oldest age;
+        - its `source`: "census", "survival", "ascendance" (from daughters) or "unknown";
+        - `held`: true for the cells that rest on rates held from other years;
+        - by `period`, `births` of both sexes, their `births_source`, and `mothers_generation`:
+          births over total fertility, which is Calot's mean size of the mothers' cohorts.
+
+    Source: Dionne (1996), matrices III and IV.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("india")
+        >>> census = intergen.example_population("india")
+        >>> past = intergen.backproject(history, census, 2020, 2000, backfill=True)
+        >>> past["source"].sel(year=2000, sex="female", age=[20, 90]).values.tolist()
+        ['survival', 'ascendance']
     """
     year = date_of(population, year)
-    window, steps, closure = _window(history, year, to, closure, view, survivors_only, backfill)
+    window, steps, closure = _window(
+        history, year, to, closure, view, survivors_only, backfill, hold
+    )
     window, census = starting_people(window, population, year)
     sexes, groups = census.groups.sizes["sex"], window.ages.size
     alive = window.alive_by_sex if sexes > 1 else window.alive[..., None, :, :]
@@ -88,6 +113,11 @@ def backproject(
     people[..., -1, :] = np.where(np.isnan(counted), people[..., -1, :], counted)
     source[..., -1, :] = np.where(np.isnan(counted), other, "census")
 
+    dates = regular_labels(to, window.step, steps + 1)
+    held = rests_on_held_rates(window, dates, source)
+    if (census.rest > 0).any() and census.open_from == groups:
+        assume(f"{census.name}: those aged {number(groups * window.step)} and over are left out.")
+
     periods = steps if survivors_only else window.cohorts
     births = born.sum(axis=-2) if sexes > 1 else born[..., 0, :] * (1 + boys)
     generation = births / np.where(
@@ -103,10 +133,11 @@ def backproject(
         {
             "population": ((*batch, "year", "sex", "age"), people.swapaxes(-3, -2)),
             "source": ((*batch, "year", "sex", "age"), source.swapaxes(-3, -2)),
+            "held": ((*batch, "year", "sex", "age"), held.swapaxes(-3, -2)),
             **{k: ((*batch, "period"), v[..., periods - 1 :: -1]) for k, v in by_period.items()},
         },
         {
-            "year": regular_labels(to, window.step, steps + 1),
+            "year": dates,
             "period": regular_labels(year - periods * window.step, window.step, periods),
             "sex": SEXES[:sexes],
             "age": window.ages,
@@ -128,13 +159,37 @@ def backprojection_matrix(
     *,
     open_age: float | None = None,
     backfill: bool = False,
+    hold: bool = False,
 ) -> xr.DataArray:
-    """The matrix that turns the women of `year`, by `source_age`, into those of `to`, by `age`.
+    """The matrix that turns the women of one date into those of an earlier one.
 
-    The groups from `open_age` on are not used. The other arguments are those of `backproject`.
+    Args:
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        year: the later date; with None, the end of the History.
+        to: the earlier date.
+        closure, view: how births are shared among mothers, as in `reconstruct`; by default by the
+            "births" of the History if it has them, and else by its "calendar".
+        open_age: in years. The groups from this age on are not used, as if they were one open
+            group.
+        backfill: hold the History's first rates for the years before it starts.
+        hold: keep the History's last rates for the years after it ends.
+
+    Returns:
+        The stored entries, along `entry`, whose labels are `age` at `to` and `source_age` at
+        `year`. `to_dense` and `to_sparse` lay them out.
+
+    Source: Dionne (1996), matrices III and IV.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("india")
+        >>> matrix = intergen.backprojection_matrix(history, 2050, 2045, backfill=True)
+        >>> inverse = intergen.to_dense(matrix).sel(age=60, source_age=65)
+        >>> print(f"{inverse * history['survival'].sel(period=2045, age=65):.3f}")
+        1.000
     """
     year = open_window(history, None).year if year is None else year
-    window, steps, closure = _window(history, year, to, closure, view, False, backfill)
+    window, steps, closure = _window(history, year, to, closure, view, False, backfill, hold)
     groups = window.ages.size
     alive = np.broadcast_to(window.alive, (*window.batch.shape, window.depth, groups))
     present = (alive[..., 0, :] > 0) & (window.ages < (np.inf if open_age is None else open_age))
@@ -155,8 +210,9 @@ def _window(
     view: View,
     survivors_only: bool,
     backfill: bool,
+    hold: bool,
 ) -> tuple[Window, int, Weights]:
-    window = window_between(history, to, year, backfill=backfill)
+    window = window_between(history, to, year, backfill=backfill, hold=hold)
     closure = closure or ("births" if "births" in window.history else "calendar")
     require_choice("closure", closure, get_args(Weights))
     require_choice("view", view, get_args(View))

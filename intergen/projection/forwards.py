@@ -6,19 +6,21 @@ import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import Floats, regular_labels
 from intergen.core.results import Meaning, returns
-from intergen.core.validators import ROUNDING
+from intergen.core.validators import ROUNDING, AnyTable, source_name
 from intergen.core.wording import describe_span, number
 from intergen.demography import ranks
+from intergen.demography.census import date_of
+from intergen.demography.migration_series import counts_people, share_dying
 from intergen.demography.sexes import SEXES
 from intergen.errors import InputError
 from intergen.matrices.coefficients import groups_under
 from intergen.matrices.window import Window, open_window
 from intergen.projection.migrants import children_brought, migrants_on_grid
 from intergen.projection.parity import projected_parity
-from intergen.projection.start import date_of, starting_people, window_between
+from intergen.projection.start import starting_people, window_between
 from intergen.projection.steps import Components, aged
 
 DEPENDENT_UNTIL = 15
@@ -34,31 +36,47 @@ PROJECTION = {
 @returns(PROJECTION)
 def project(
     history: xr.Dataset,
-    population: xr.DataArray,
+    population: AnyTable,
     year: float | None = None,
     to: float | None = None,
     *,
-    migrants: xr.DataArray | None = None,
+    migrants: AnyTable | None = None,
     children_with_mothers: bool = False,
     hold: bool = False,
     backfill: bool = False,
+    interpolate: bool = False,
 ) -> xr.Dataset:
-    """Carry a population forwards through the History's rates, one step at a time.
+    """Carry a population forwards through a History's rates, by the cohort-component method.
 
     Args:
-        population: by `age`, and by `year`, `sex` and `parity` if it has them. Its last group is
-            open unless it is marked closed. Men are projected if the History has male survival.
-        year, to: the first and last dates; by default the population's last, and the History's end.
-        migrants: net numbers by `age`, `period` and `sex`, beside any rates in the History. Half
-            come at the start of each step and half at its end, in the age group given.
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        population: people by `age`, and by `year`, `sex` and `parity` if it has them. Its last
+            group is open unless it is marked closed. Men are projected if the History has male
+            survival.
+        year: the first date; by default the population's last.
+        to: the last date; by default the end of the History.
+        migrants: net numbers in each `period`, by `age` and `sex`, beside any rates in the History.
+            With no `period` they are for each step, or for the years of a `period_width`. Half come
+            at the start of each step and half at its end, in the age group given.
         children_with_mothers: under age 15, migration is that of the migrant women's children.
         hold: keep the last rates and migrants for the years beyond them.
-        backfill: hold the first rates for the years before them.
+        backfill: hold the History's first rates for the years before it starts.
+        interpolate: fill gaps between the periods of `migrants`, linearly in time.
 
     Returns:
         A Dataset of `population` (year, sex, age), whose last group is open; `births` of both sexes
-        (period); `deaths` and `net_migrants` (period, sex); and, if the rates have ranks,
-        `parity_share` (year, age, parity).
+        (period); `deaths`, migrants' included, and `net_migrants` (period, sex); and, if the rates
+        have ranks, `parity_share` (year, age, parity).
+
+    Source: Preston, Heuveline and Guillot (2001), chapter 6.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("india")
+        >>> census = intergen.example_population("india")
+        >>> people = intergen.project(history, census, year=2020, to=2050)["population"]
+        >>> print(f"{people.sel(year=2050).sum() / 1e6:,.0f} million")
+        1,704 million
     """
     year = date_of(population, year)
     if to is None and not (at_end := open_window(history, None)).dated:
@@ -76,13 +94,17 @@ def project(
     )
     counts = np.zeros((len(sexes), steps, start.shape[-1]))
     if migrants is not None:
-        wider, counts = migrants_on_grid(window, migrants, sexes, start.shape[-1], hold)
+        wider, counts = migrants_on_grid(
+            window, migrants, sexes, start.shape[-1], hold=hold, interpolate=interpolate
+        )
+        _warn_if_rates(migrants, start)
         # A batch that only the migrants have must reach the population too.
         if wider.batch.dims != window.batch.dims:
             options = {
                 "children_with_mothers": children_with_mothers,
                 "hold": hold,
                 "backfill": backfill,
+                "interpolate": interpolate,
             }
             return project(
                 wider.history, population, year, window.year, migrants=migrants, **options
@@ -111,7 +133,7 @@ def project(
     widths = np.append(np.full(census.open_from, window.step), np.inf)
     result = xr.Dataset(
         {
-            "population": ((*batch, "year", "sex", "age"), people),
+            "population": ((*batch, "year", "sex", "age"), people, {"projected_after": year}),
             "births": ((*batch, "period"), births),
             "deaths": ((*batch, "period", "sex"), deaths),
             "net_migrants": ((*batch, "period", "sex"), net_migrants),
@@ -127,6 +149,15 @@ def project(
             "parity", 0, shares.shape[-1] - 1, ranks.is_open(window.history)
         )
     return result
+
+
+def _warn_if_rates(migrants: xr.DataArray, people: Floats) -> None:
+    """Rates that have lost their name are still far too small to be people."""
+    if not counts_people(migrants) and 0 < abs(migrants).max() < min(1, 1e-4 * people.max()):
+        assume_aloud(
+            f"{source_name(migrants, 'migrants')}: its values are taken as numbers of people, "
+            "though they are small enough to be rates. Rates go to from_rates, as `migration=`."
+        )
 
 
 def _step(
@@ -155,7 +186,7 @@ def _step(
     cohorts[..., 0] = births[..., None] * rates.sex_shares[..., period]
     end[..., 0] += cohorts[..., 0] * kept
     end = _not_negative(window, period, end, np.maximum(survivors, cohorts))
-    return end, births, np.vecdot(cohorts, 1 - survival)
+    return end, births, np.vecdot(cohorts, share_dying(survival, growth - 1))
 
 
 def _not_negative(window: Window, period: int, people: Floats, scale: Floats) -> Floats:

@@ -67,7 +67,7 @@ def _from_earlier_rates(window: Window, rates: Floats, first: float, backfill: b
     if unknown < groups:
         span = describe_span(first - (groups - youngest) * window.step, window.first_date)
         if backfill:
-            assume(f"For parity, the first rates are held for {span}.")
+            assume(f"For parity, the first rates are held for {span}.", allowed_by="backfill")
         else:
             cumulated[..., unknown:] = np.nan
             assume_aloud(

@@ -37,9 +37,25 @@ VARIABLES = {
 def leslie_matrix(
     history: xr.Dataset, year: float | None = None, *, open_age: float | None = None
 ) -> xr.DataArray:
-    """The matrix that carries women, by `source_age`, through the period that ends at `year`.
+    """The matrix that carries women through one period.
 
-    Its last group is open from `open_age`; by default from the History's oldest age.
+    Args:
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        year: the date on which the period ends; by default the end of the History.
+        open_age: in years, where the open last group starts; by default the History's oldest age.
+
+    Returns:
+        The stored entries, along `entry`, whose labels are `age` at the period's end and
+        `source_age` at its start. `to_dense` and `to_sparse` lay them out.
+
+    Source: Preston, Heuveline and Guillot (2001), chapter 6.
+
+    Example:
+        >>> import intergen
+        >>> history = intergen.load_example("dionne")
+        >>> matrix = intergen.to_dense(intergen.leslie_matrix(history))
+        >>> bool(matrix.sel(age=65, source_age=60) == history["survival"].sel(age=65))
+        True
     """
     window = replace(open_window(history, year), depth=1)
     require_room_for_squares(window, 6)
@@ -62,18 +78,28 @@ def stable_population(
     *,
     open_age: float | None = None,
 ) -> xr.Dataset:
-    """The women that the rates of the period ending at `year` would lead to, without migration.
+    """The women that one period's rates would lead to, if they went on for ever without migration.
 
     Args:
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        year: the date on which the period ends; by default the end of the History.
         method: "leslie" is the limit of `project`. "lotka" solves Lotka's equation at the middle of
-            each group of completed ages, as textbooks do; the two differ slightly.
-        open_age: as in `leslie_matrix`.
+            each group of completed ages, as textbooks do. The two differ slightly.
+        open_age: in years, where the open last group starts; by default the History's oldest age.
 
     Returns:
         A Dataset of `growth_rate` and `birth_rate` (a year), `growth_factor` (a step),
-        `gross_reproduction`, `net_reproduction`, `generation_length` (in which the population grows
-        by the net reproduction), `mean_age_of_mothers`, and by age of `share` and
+        `gross_reproduction`, `net_reproduction`, `generation_length` (the years in which the
+        population grows by the net reproduction), `mean_age_of_mothers`, and by age of `share` and
         `reproductive_value`, which is 1 in the first group.
+
+    Source: Preston, Heuveline and Guillot (2001), chapter 7.
+
+    Example:
+        >>> import intergen
+        >>> stable = intergen.stable_population(intergen.load_example("india"), year=1960)
+        >>> print(f"{stable['growth_rate']:.2%} a year")
+        2.25% a year
     """
     require_choice("method", method, get_args(StableMethod))
     window = replace(open_window(history, year), depth=1)

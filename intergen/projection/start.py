@@ -18,15 +18,6 @@ from intergen.matrices.window import Window, open_window, require_room_for_squar
 MOST_STEPS = 100_000
 
 
-def date_of(population: xr.DataArray, year: float | None) -> float:
-    """The date asked for, or else the population's last."""
-    if year is not None:
-        return year
-    if "year" not in getattr(population, "coords", ()):
-        raise InputError(f"{source_name(population, 'population')}: it has no date. Pass `year=`.")
-    return float(population["year"].max())
-
-
 def window_between(
     history: xr.Dataset, first: float, last: float, *, backfill: bool, hold: bool = False
 ) -> Window:
@@ -56,18 +47,19 @@ def window_between(
                 f"{name}: its periods of {number(step)} years start in {number(before)} and "
                 f"{number(before + step)}, not in {number(first)}. Start from such a date."
             )
-        for early, late, allowed, option in (
-            (first, start, backfill, "`backfill=True` to hold the first"),
-            (end, last, hold, "`hold=True` to keep the last"),
+        for early, late, allowed, option, remedy in (
+            (first, start, backfill, "backfill", "hold the first"),
+            (end, last, hold, "hold", "keep the last"),
         ):
             if late - early < step / 2:
                 continue
             span = describe_span(max(early, first), min(late, last))
             if not allowed:
                 raise InputError(
-                    f"{name}: it has no rates for {span}. Add them, or pass {option} ones."
+                    f"{name}: it has no rates for {span}. Add them, or pass `{option}=True` to "
+                    f"{remedy} ones."
                 )
-            assume(f"The nearest rates are held for {span}.")
+            assume(f"The nearest rates are held for {span}.", allowed_by=option)
     window = replace(window, year=last, depth=whole_steps(last - first, step))
     require_room_for_squares(window, 1)
     return window

@@ -1,16 +1,19 @@
 """The distance between a reconstructed age structure and another one."""
 
+import datetime
+
 import numpy as np
 import xarray as xr
 
 from intergen.core import validators
-from intergen.core.assumptions import assume_aloud
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.batches import align_batches
 from intergen.core.grid import TOLERANCE, Floats, on_grid
 from intergen.core.results import Meaning, returns
+from intergen.core.validators import AnyTable
 from intergen.core.wording import describe_labels, number
 from intergen.demography.age_groups import age_step, age_widths, closed_widths, join_groups
-from intergen.demography.census import at_date
+from intergen.demography.census import at_date, own_date
 from intergen.demography.sexes import of_sex
 from intergen.errors import InputError
 
@@ -23,19 +26,45 @@ VARIABLES = {
 
 
 @returns(VARIABLES)
-def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
-    """Set a result's `share` or `share_by_sex` against a population, or against another result.
+def compare(structure: AnyTable, observed: AnyTable) -> xr.Dataset:
+    """How far an age structure is from a population, or from another structure.
 
-    `observed` may hold several years and both sexes: those of `structure` are taken. Both are
-    joined into the age groups that they share, and scaled to sum to 1 under the oldest age.
+    Both are joined into the age groups that they share, and scaled to add up to 1 under the oldest
+    age.
+
+    Args:
+        structure: a result's `share` (age) or `share_by_sex` (sex, age).
+        observed: people or shares by `age`. It may hold several years and both sexes: those of
+            `structure` are taken.
 
     Returns:
-        `model` and `observed` (shares), their `difference` (in points), and `dissimilarity`:
-        50 * sum |model - observed|, the percentage of people who would have to change group.
+        `model` and `observed` (shares by age), their `difference` (in points), and `dissimilarity`:
+        the percentage of people who would have to change group, 50 sum |model - observed|. The
+        attribute `compared_with` says if the population is "observed", "projected" or "modelled".
+
+    Example:
+        >>> import intergen
+        >>> import xarray as xr
+        >>> model = xr.DataArray([0.5, 0.3, 0.2], coords={"age": [0, 30, 60]})
+        >>> census = xr.DataArray([400, 300, 300], coords={"age": [0, 30, 60]})
+        >>> print(f"{intergen.compare(model, census)['dissimilarity']:.0f} points")
+        10 points
     """
     name = validators.source_name(observed, "observed")
+    if isinstance(structure, xr.Dataset):
+        raise InputError('structure: it is a whole result. Select ["share"] or ["share_by_sex"].')
     structure = validators.sorted_by_label(structure, "structure")
+    validators.require_dimension(structure, "age", "structure")
+    observed = validators.sorted_by_label(observed, name)
+    if structure.sizes.get("year", 1) > 1:
+        raise InputError("structure: it has several dates. Select one, as with .sel(year=2020).")
+    structure = structure.squeeze("year") if "year" in structure.dims else structure
     year = structure["year"].item() if "year" in structure.coords else None
+    kind, date = _kind_of(observed, year), own_date(observed)
+    if "year" not in observed.dims and None not in (year, date) and year != date:
+        report = assume_aloud if kind == "observed" else assume
+        report(f"{name}: it is for {number(date)}, but the structure is for {number(year)}.")
+        observed = observed.drop_vars("year")
     observed = _same_sexes(at_date(observed, year, name), structure, name)
 
     step = age_step(structure["age"].values, "structure")
@@ -62,8 +91,18 @@ def compare(structure: xr.DataArray, observed: xr.DataArray) -> xr.Dataset:
             "dissimilarity": abs(difference).sum(within) / 2,
         },
         coords={"age_width": ("age", np.diff(bounds))},
+        attrs={"compared_with": kind},
     )
     return comparison if year is None else comparison.assign_coords(year=year)
+
+
+def _kind_of(population: xr.DataArray, year: float | None) -> str:
+    """Whether it is "observed", "projected" or "modelled", so that nobody takes one for another."""
+    if str(population.name).startswith("share"):
+        return "modelled"
+    year = own_date(population) if "year" not in population.dims or year is None else year
+    last_counted = population.attrs.get("projected_after", datetime.date.today().year)
+    return "projected" if year is not None and year > last_counted else "observed"
 
 
 def _same_sexes(observed: xr.DataArray, structure: xr.DataArray, name: str) -> xr.DataArray:

@@ -12,7 +12,7 @@ from intergen.core.grid import Floats, Integers
 from intergen.core.validators import refuse_where, source_name
 from intergen.core.wording import describe_labels
 from intergen.demography import ranks
-from intergen.demography.census import at_date, in_model_groups, spread_by
+from intergen.demography.census import at_date, in_model_groups, own_date, spread_by
 from intergen.demography.sexes import of_sex
 from intergen.demography.shear import shear
 from intergen.errors import InputError
@@ -117,6 +117,7 @@ def present_cohorts(
     backfill: bool,
 ) -> Cohorts:
     """The cohorts of a census if there is one, or else of the model's structure."""
+    year = own_date(population) if year is None else year
     window = open_window(history, year)
     require_lifetime_of_rates(window, backfill)
     require_room_for_squares(window, 12 * window.history.sizes.get("rank", 1))
@@ -137,7 +138,7 @@ def present_cohorts(
 
 def _counted(window: Window, population: xr.DataArray) -> Cohorts:
     name = source_name(population, "population")
-    people = at_date(population, window.year if window.dated else None, name)
+    people = at_date(population, window.date, name)
     women = of_sex(people, "female", name)
     window = window.with_batch_of(women, "age")
     survivors = window.labelled(window.alive[..., 0, :], "age")

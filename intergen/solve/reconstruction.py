@@ -54,33 +54,47 @@ def reconstruct(
 ) -> xr.Dataset:
     """The age structure of women at a date, from the fertility and survival before it.
 
+    It needs no starting population. A History that Dask holds in chunks gives a lazy result, and is
+    checked chunk by chunk.
+
     Args:
-        year: the reference date; by default the end of the last period.
-        closure: where the older cohorts come from. "calendar" is the published model; "births"
-            is exact for a closed population; "renewal" descends from the history's first period.
-        view: whose level and calendar the calendar closure uses: those of the daughters' "period"
-            of birth, or those of the mothers' "cohort". The other closures do not depend on it.
-        split_age: the first age that comes from ascendance; 50 by default.
-        total: the size of the population; of both sexes if the History has male survival.
-        backfill: hold the first rates for the years before the history starts.
+        history: a History, as `from_rates` builds it. Any batch is carried through.
+        year: the date, as the year that starts on it; by default the end of the History.
+        closure: where the older cohorts come from. "calendar" is the published model, which traces
+            them from their daughters by the fertility rates. "births" does so by the numbers of
+            births, and is exact for a closed population. "renewal" descends from the History's
+            first period.
+        view: for the calendar closure, whose fertility traces mothers from daughters: that of the
+            daughters' "period" of birth, or that of the mothers' "cohort".
+        split_age: in years, the first age that is traced from its daughters; 50 by default.
+        total: the number of people to scale the result to; of both sexes if the History has male
+            survival.
+        backfill: hold the History's first rates for the years before it starts.
         left: give the left vector too, which takes up to twice as long. By default a single
             population has it, and a batch does not.
         solver: "auto" uses the matrix's structure, and an explicit matrix for any member on which
             that fails. "structured", "dense" and "arpack" force one method, for comparison.
-        progress: a function that is told how many members of how many are solved.
-
-    A History that Dask holds in chunks gives a lazy result, and is checked chunk by chunk.
+        progress: a function that is told, as work goes on, how many of how many are done.
 
     Returns:
         A Dataset, over the History's batch dimensions, of
 
-        - `share` (age): women in each group, summing to 1;
-        - `survivors` and `cohort_births` (age): L and N, whose product is `share`;
-        - `root` and `left` (age), except under "renewal": the dominant root and the left vector,
-          which sums to 1 and is 0 where nobody is alive;
+        - `share` (age): women in each group, adding up to 1;
+        - `survivors` and `cohort_births` (age): the paper's L and N, whose product is `share`;
+        - `root`, except under "renewal". It would be 1 if the equations were exact. At 1.03 each
+          cohort, worked out from its relatives, comes out 3% too large;
+        - `left` (age): the left vector, which adds up to 1 and is 0 where nobody is alive;
         - `residual`: the relative error left in the equations, at most 1e-10;
-        - `share_by_sex` (sex, age), with male survival: it sums to 1 over both;
+        - `share_by_sex` (sex, age), with male survival: it adds up to 1 over both;
         - `population` ([sex,] age), with `total`.
+
+    Source: Dionne (1996).
+
+    Example:
+        >>> import intergen
+        >>> result = intergen.reconstruct(intergen.load_example("dionne"))
+        >>> print(f"{result['root']:.5f}")  # As in the paper's Table 3.
+        1.00033
     """
     require_choice("closure", closure, get_args(Closure))
     require_choice("view", view, get_args(View))

@@ -14,7 +14,7 @@ from tests.tables import as_csv, by_age, death_rates, fertility_rates
 FILES = "--fertility fertility.csv --mortality mortality.csv"
 COLUMNS = {
     "project": "year,sex,age,population",
-    "backproject": "year,sex,age,population,source",
+    "backproject": "year,sex,age,population,source,held",
     "infer fertility": "period,total_fertility,status",
     "infer survival": "age,survivors",
     "infer population": "age,population,observed,expected,residual,source",

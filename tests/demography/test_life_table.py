@@ -85,6 +85,7 @@ def test_a_table_that_dies_out_has_no_nan():
     assert np.isfinite(table.to_dataarray()).all()
 
 
+@pytest.mark.filterwarnings("ignore:mortality. the years lived are not known at age 5")
 def test_a_missing_rate_leaves_only_older_ages_missing():
     survivors = life_table(by_age([0.01, np.nan, 0.1, 0.2], [0, 5, 10, 15], "mx"))["lx"]
     assert list(survivors.isnull()) == [False, False, True, True]

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import intergen
 from intergen import (
     InputError,
+    ModelWarning,
     read_births,
     read_fertility,
     read_migration,
@@ -157,7 +158,8 @@ def test_migration_may_be_negative_and_by_sex(write):
 def test_regions(write):
     assert read_fertility(write(POOLED), "Norway").item() == 0.2
     assert read_fertility(write(PLAIN), "Norway").size == 4
-    assert read_fertility(write(POOLED.partition("Norway")[0]), "Norway").item() == 0.1
+    with pytest.warns(ModelWarning, match="the table is of another region"):
+        assert read_fertility(write(POOLED.partition("Norway")[0]), "Norway").item() == 0.1
     with pytest.raises(InputError, match=r"2 regions \(Sweden, Norway\)"):
         read_fertility(write(POOLED))
     with pytest.raises(InputError, match=r"no region 'Swedn'.*nearest: 'Sweden'"):

@@ -42,14 +42,17 @@ def backproject(
       intergen backproject --example india --year 2020 --to 1970 --backfill --plot india.png
     """
     from intergen.cli.exports.outputs import Outputs, content_of, drawing
-    from intergen.cli.loading.censuses import Start
+    from intergen.cli.loading.censuses import Start, refuse_men_without_any
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.summaries.projection import counted_at, print_backprojection
+    from intergen.cli.unused_options import refuse_for_closure, refuse_options
     from intergen.projection import backwards
 
     inputs, outputs = Inputs(**input_values), Outputs(as_json, out, plot)
     outputs.check([*inputs.files, population])
-    start = Start.backwards(inputs, population, year, dated=True)
+    if survivors_only:
+        refuse_options("closure", "view", "births", because="--survivors-only traces no mothers")
+    start = Start.backwards(inputs, population, year, to)
     result = backwards.backproject(
         start.history,
         start.population,
@@ -59,11 +62,14 @@ def backproject(
         view,
         survivors_only=survivors_only,
         backfill=inputs.backfill,
+        hold=inputs.hold,
     )
+    refuse_for_closure(result.attrs["closure"])
+    refuse_men_without_any(result)
     observed = counted_at(start.population, result)
     outputs.deliver(
         result,
-        columns=result[["population", "source"]],
+        columns=result[["population", "source", *["held"] * bool(result["held"].any())]],
         figure=drawing("backprojection", result, observed),
         content=content_of(result),
         summary=partial(print_backprojection, result, observed),

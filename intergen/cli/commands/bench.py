@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from intergen.cli.options import file_option
-from intergen.errors import InputError
 
 
 @click.command(short_help="Time the solver beside general eigensolvers.")
@@ -58,42 +57,26 @@ def bench(
     Example:
       intergen bench --ages 100 --scenarios 1000 --scenarios 10000 --plot scaling.png
     """
-    from intergen.bench.cases import SUITE, Case
-    from intergen.bench.measure import AGREEMENT, hardware, measure
-    from intergen.bench.peers import require_peer
+    from intergen.bench.benchmark import benchmark
+    from intergen.bench.measure import AGREEMENT
     from intergen.cli.exports.outputs import Outputs, drawing, picture_writer
     from intergen.cli.progress import progress_bar
     from intergen.cli.summaries.bench import print_timings
     from intergen.io.atomic import Writer, write_atomically
 
     Outputs(as_json, None, plot, {"--out": (out, (".json",))}).check([])
-    if suite and (ages or scenarios or vary or peers):
-        raise InputError("The suite has its own cases. Leave out --suite, or their options.")
-    cases = (
-        SUITE
-        if suite
-        else [
-            Case(
-                groups,
-                count,
-                vary or "levels",
-                tuple(peer for peer in peers or _usual_peer(groups) if peer != "none"),
-            )
-            for groups in ages or (20, 100)
-            for count in scenarios or (1000, 10_000)
-        ]
-    )
-    for peer in {peer for case in cases for peer in case.peers}:
-        require_peer(peer)
-    rows = []
     with progress_bar() as progress:
-        for done, case in enumerate(cases):
-            progress(done, len(cases))
-            rows += measure(case, repeats, peer_sample or (None if suite else 500))
-
-    agree = all(row.get("root_gap", 0) <= AGREEMENT for row in rows)
-    machine = hardware()
-    content = {"hardware": machine, "repeats": repeats, "answers_agree": agree, "cases": rows}
+        content = benchmark(
+            ages,
+            scenarios,
+            vary,
+            peers,
+            peer_sample=peer_sample,
+            repeats=repeats,
+            suite=suite,
+            progress=progress,
+        )
+    rows = content["cases"]
     writers: dict[Path, Writer] = {}
     if out:
         writers[out] = lambda temporary: temporary.write_text(json.dumps(content, indent=2) + "\n")
@@ -103,10 +86,6 @@ def bench(
     if as_json:
         click.echo(json.dumps(content))
     else:
-        print_timings(rows, machine)
-    if not agree:
+        print_timings(rows, content["hardware"])
+    if not content["answers_agree"]:
         raise click.ClickException(f"Some roots differ from the peer's by more than {AGREEMENT}.")
-
-
-def _usual_peer(groups: int) -> tuple[str, ...]:
-    return ("numpy",) if groups <= 1500 else ("scipy",) if groups <= 8000 else ()

@@ -74,10 +74,14 @@ def families(
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.progress import progress_bar
     from intergen.cli.summaries.families import print_summary
+    from intergen.cli.unused_options import refuse_for_closure, refuse_options
     from intergen.core.assumptions import merged
+    from intergen.demography.census import own_date
     from intergen.demography.ranks import written
     from intergen.families.siblings import younger_siblings
     from intergen.families.structure import family_structure
+    from intergen.families.uncertainty import uncertainty
+    from intergen.jobs.rate_tables import read_census
     from intergen.kinship.living_kin import kin
 
     draws = Draws.taken_from(values)
@@ -85,12 +89,18 @@ def families(
     outputs.check([*inputs.files, population, histories])
     if (curve or histories) and first_born_age is None:
         raise InputError("Only younger siblings depend on the curve. Add --first-born-age AGE.")
+    if population:
+        because = "--population takes the place of the model's age structure"
+        refuse_options("closure", "view", "split_age", "births", because=because)
+    refuse_for_closure(closure)
+    census = read_census(population, inputs.choices, year) if population else None
+    year = own_date(census) if year is None else year
     history = inputs.load(year)
     shared: dict[str, Any] = {
         "year": year,
         "closure": closure,
         "view": view,
-        "population": inputs.census(population, year) if population else None,
+        "population": census,
         "split_age": split_age,
         "backfill": inputs.backfill,
     }
@@ -100,13 +110,15 @@ def families(
     ]
     siblings = None
     if first_born_age is not None:
-        spacing = chosen_curve(curve, histories, inputs.choices())
+        spacing = chosen_curve(curve, histories, inputs.choices)
         siblings = younger_siblings(history, first_born_age, curve=spacing, **shared)
         parts.append(siblings.rename(_SIBLING_NAMES))
     if draws.count and open_rank_factor:
         raise InputError("The draws keep an open last rank as it is. Leave out --open-rank-factor.")
     with progress_bar() as progress:
-        if (band := draws.intervals(history, shared, inputs.backfill, progress)) is not None:
+        if draws.arguments:
+            del shared["population"]
+            band = uncertainty(history, **shared, **draws.arguments, progress=progress)
             names = {f"parity_share_{bound}": f"share_{bound}" for bound in ("lower", "upper")}
             parts.append(band[list(names)].rename(names))
     result = merged(parts)

@@ -16,6 +16,8 @@ from intergen.cli.options import (
     year_option,
 )
 
+_WOMEN_ALONE = "this command works on women alone"
+
 
 @click.group(short_help="Fertility, survival or missing ages, from a census.")
 def infer() -> None:
@@ -56,10 +58,13 @@ def fertility(
     from intergen.cli.loading.censuses import Start, chosen_calendar
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.summaries.inverse import print_fertility
+    from intergen.cli.unused_options import refuse_options
     from intergen.inverse.fertility import infer_fertility
 
     inputs, outputs = Inputs(**input_values), Outputs(as_json, out, plot)
     outputs.check([*inputs.files, population, calendar])
+    refuse_options("male_mortality", because=_WOMEN_ALONE)
+    refuse_options("births", because="the calendar shares the births among mothers")
     shape = chosen_calendar(inputs, calendar, mean_age, spread)
     start = Start.backwards(replace(inputs, fertility=None), population, year, **shape)
     result = infer_fertility(start.history, start.population, start.year, backfill=inputs.backfill)
@@ -108,10 +113,14 @@ def survival(
     from intergen.cli.loading.censuses import Start
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.summaries.inverse import print_survival
+    from intergen.cli.unused_options import refuse_for_closure, refuse_options
     from intergen.inverse.survival import infer_survival
 
     inputs, outputs = Inputs(**input_values), Outputs(as_json, out, plot)
     outputs.check([*inputs.files, population])
+    refuse_options("mortality", because="it is what this command works out")
+    refuse_options("male_mortality", because=_WOMEN_ALONE)
+    refuse_for_closure(closure)
     start = Start.backwards(inputs, population, year, mortality=None)
     result = infer_survival(
         start.history,
@@ -160,10 +169,13 @@ def correct(
     from intergen.cli.loading.censuses import Start
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.summaries.inverse import print_residuals
+    from intergen.cli.unused_options import refuse_for_closure, refuse_options
     from intergen.inverse.population import infer_population
 
     inputs, outputs = Inputs(**input_values), Outputs(as_json, out, plot)
     outputs.check([*inputs.files, population])
+    refuse_options("male_mortality", because=_WOMEN_ALONE)
+    refuse_for_closure(closure)
     start = Start.backwards(inputs, population, year)
     result = infer_population(
         start.history,

@@ -94,6 +94,7 @@ def interference(
     from intergen.cli.exports.outputs import Outputs, csv_writer, drawing
     from intergen.cli.loading.event_counts import EventSource
     from intergen.cli.summaries.interference import print_summary
+    from intergen.cli.unused_options import is_given
     from intergen.io.choices import Choices
 
     choices = Choices(**{key: values.pop(key) for key in ("region", "sheet", "where", "decimal")})
@@ -106,6 +107,6 @@ def interference(
         columns=found.rows(),
         figure=drawing("quotients_by_age", found.result),
         content=found.as_json(),
-        summary=partial(print_summary, found),
+        summary=partial(print_summary, found, is_given("confidence")),
         others={save_counts: csv_writer(found.count_rows())} if save_counts else None,
     )

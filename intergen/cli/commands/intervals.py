@@ -62,7 +62,7 @@ def intervals(
         cohort,
         method,
         period=period,
-        curve=chosen_curve(curve, histories, inputs.choices()),
+        curve=chosen_curve(curve, histories, inputs.choices),
         oldest_age=oldest_age,
     )
     siblings = None if first_born_age is None else _siblings(result, first_born_age)
@@ -84,7 +84,11 @@ def _siblings(result: "xr.Dataset", first_born_age: float) -> "xr.DataArray":
         )
     born = result["younger_siblings"].sel(birth_rank=slice(2, None), interval=slice(first_born_age))
     born = born.assign_coords(interval=first_born_age - born["interval"])
-    born = born.rename(birth_rank="rank", interval="age").sortby("age")
+    born = (
+        born.drop_vars("birth_rank_width", errors="ignore")
+        .rename(birth_rank="rank", interval="age")
+        .sortby("age")
+    )
     return born.assign_coords(first_born_age=first_born_age)
 
 

@@ -44,16 +44,20 @@ def project(
       intergen project --example india --year 2020 --to 2050 --plot india.png
     """
     from intergen.cli.exports.outputs import Outputs, content_of, csv_writer, drawing
-    from intergen.cli.loading.censuses import Start
+    from intergen.cli.loading.censuses import Start, refuse_men_without_any
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.summaries.projection import print_projection, stable_figures
+    from intergen.cli.unused_options import refuse_options
     from intergen.demography.ranks import written
     from intergen.projection import forwards
 
     inputs = Inputs(**input_values)
     outputs = Outputs(as_json, out, plot, {"--out-parity": (out_parity, (".csv",))})
     outputs.check([*inputs.files, population])
+    refuse_options("births", because="a projection works out its own births")
     start = Start.forwards(inputs, population, year, to, children_with_mothers)
+    if start.migrants is None and "migration" not in start.history:
+        refuse_options("children_with_mothers", because="nobody migrates without --migration")
     result = forwards.project(
         start.history,
         start.population,
@@ -63,7 +67,9 @@ def project(
         children_with_mothers=children_with_mothers,
         hold=inputs.hold,
         backfill=inputs.backfill,
+        interpolate=inputs.interpolate,
     )
+    refuse_men_without_any(result)
     result = result.assign(stable_figures(start.history, result))
     writers = {}
     if out_parity:

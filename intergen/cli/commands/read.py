@@ -53,7 +53,7 @@ def read(
       intergen read mortality --example india --sex female --out mortality.csv
     """
     from intergen.cli.exports.outputs import Outputs, drawing
-    from intergen.cli.exports.read import Understanding
+    from intergen.cli.exports.read import TableFound
     from intergen.cli.summaries.read import print_summary
     from intergen.errors import InputError
     from intergen.io.choices import Choices
@@ -63,7 +63,7 @@ def read(
         raise InputError("Give one source: a FILE after its KIND, or --example india.")
     outputs = Outputs(as_json, out, plot)
     outputs.check([path, *values["total_fertility"]])
-    found = Understanding.of(kind, path or example_file(str(example), kind), Choices(**values))
+    found = TableFound.of(kind, path or example_file(str(example), kind), Choices(**values))
     outputs.deliver(
         found.dataset(),
         columns=found.rows.set_index(found.rows.columns[0]),

@@ -59,19 +59,24 @@ def reconstruct(
     Example:
       intergen reconstruct --example india --plot india.png
     """
+    from intergen.cli.exports import reconstruct as exports
     from intergen.cli.exports.outputs import NETCDF, PICTURES, Outputs, picture_writer
-    from intergen.cli.exports.reconstruct import Report
-    from intergen.cli.loading.batches import every_region, solve_in_chunks
+    from intergen.cli.loading.chunks import solve_in_chunks
     from intergen.cli.loading.draws import Draws
-    from intergen.cli.loading.inputs import EVERY_REGION, Inputs
+    from intergen.cli.loading.inputs import Inputs
     from intergen.cli.progress import progress_bar
     from intergen.cli.summaries.reconstruct import print_summary
+    from intergen.cli.unused_options import refuse_for_closure
+    from intergen.io.choices import EVERY_REGION
     from intergen.io.netcdf import write_netcdf
+    from intergen.jobs.findings import Findings
+    from intergen.jobs.regions import every_region
 
     draws, inputs = Draws.taken_from(values), Inputs(**values)
     flags = {"--plot-matrix": (plot_matrix, PICTURES), "--save-history": (save_history, NETCDF)}
     outputs = Outputs(as_json, out, plot, flags)
     outputs.check([*inputs.files, observed])
+    refuse_for_closure(closure, keep_births=save_history is not None)
     options = {
         "year": year,
         "closure": closure,
@@ -79,28 +84,34 @@ def reconstruct(
         "split_age": split_age,
         "total": total,
         "solver": solver,
+        "backfill": inputs.backfill,
     }
     if inputs.chunks is not None:
         solve_in_chunks(inputs, options, outputs, bool(observed or draws.count))
         return
     with progress_bar() as progress:
         if inputs.region == EVERY_REGION and inputs.built_from_rates:
-            report = every_region(inputs, observed, options, draws, progress)
+            inputs.require_one_source()
+            sources = {key: path for key, path in vars(inputs).items() if isinstance(path, Path)}
+            sources |= {"observed": observed} if observed else {}
+            grid = inputs.grid | {"year": year}
+            found = every_region(sources, inputs.choices, grid, options, draws.arguments, progress)
         else:
-            report = Report.of(inputs, observed, options, draws, progress)
+            observed_in = partial(inputs.observed, observed)
+            found = Findings.of(inputs.load(year), observed_in, options, draws.arguments, progress)
 
     writers = {}
     if plot_matrix:
-        writers[plot_matrix] = picture_writer(report.heat_map())
+        writers[plot_matrix] = picture_writer(exports.draw_matrix(found))
     if save_history:
-        if report.history is None:
+        if found.history is None:
             raise InputError("Each region has its own History. Save one --region at a time.")
-        writers[save_history] = partial(write_netcdf, report.history)
+        writers[save_history] = partial(write_netcdf, found.history)
     outputs.deliver(
-        report.dataset(),
-        columns=report.columns(),
-        figure=report.pyramid,
-        content=report.as_json(),
-        summary=partial(print_summary, report),
+        found.result,
+        columns=exports.columns_of(found),
+        figure=partial(exports.draw_structure, found),
+        content=exports.as_json(found),
+        summary=partial(print_summary, found),
         others=writers,
     )

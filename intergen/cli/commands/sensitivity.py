@@ -39,11 +39,14 @@ def sensitivity(
     from intergen.cli.exports.outputs import Outputs, content_of, drawing
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.summaries.inverse import print_elasticities
+    from intergen.cli.unused_options import refuse_for_closure, refuse_options
     from intergen.core.wording import describe_labels
     from intergen.inverse import sensitivity
 
     inputs, outputs = Inputs(**input_values), Outputs(as_json, out, plot)
     outputs.check(inputs.files)
+    refuse_options("male_mortality", because="this command works on women alone")
+    refuse_for_closure(closure)
     result = sensitivity.sensitivity(
         inputs.load(year), year, closure, view, split_age=split_age, backfill=inputs.backfill
     )

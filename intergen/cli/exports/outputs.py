@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from intergen.cli.unused_options import check_that_options_were_used
 from intergen.core.assumptions import assumptions_of
 from intergen.demography.ranks import written
 from intergen.errors import InputError
@@ -67,6 +68,7 @@ class Outputs:
 
         netCDF takes the `whole` result. CSV takes `columns`, after one column for each dimension.
         """
+        check_that_options_were_used()
         writers: dict[Path, Writer] = {}
         if self.out and self.out.suffix.lower() in NETCDF:
             writers[self.out] = partial(write_netcdf, whole)
@@ -133,4 +135,5 @@ def batch_labels(figure: xr.DataArray) -> dict[str, object]:
 
 def _as_lists(array: xr.DataArray) -> object:
     """A missing value becomes null."""
-    return np.where(array.isnull().values, None, array.values).tolist()  # type: ignore[call-overload]
+    return np.where(array.isnull().values, None, array.values).tolist()  # type:
+    ignore[call - overload]

@@ -22,12 +22,12 @@ from intergen.io.tables.kinds import describe
 
 
 @dataclass(frozen=True)
-class Understanding:
+class TableFound:
     kind: str
     found: xr.DataArray | xr.Dataset
 
     @classmethod
-    def of(cls, kind: str, path: Path, choices: Choices) -> "Understanding":
+    def of(cls, kind: str, path: Path, choices: Choices) -> "TableFound":
         read: Any = {
             "fertility": labelled_tables.fertility,
             "calendar": labelled_tables.calendar,

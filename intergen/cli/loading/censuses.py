@@ -1,23 +1,24 @@
 """A population with its date, and a History on a grid that suits it."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from intergen.cli.loading.inputs import Inputs
+from intergen.cli.unused_options import refuse_options
 from intergen.core.assumptions import assumptions_of, record
-from intergen.core.validators import source_name
-from intergen.demography.age_groups import DEFAULT_OLDEST_AGE, age_widths
-from intergen.demography.census import with_absent_ages
+from intergen.demography.census import date_of
+from intergen.demography.conditional_rates import is_conditional
 from intergen.demography.migration_series import counts_people
 from intergen.demography.model_schedules import model_calendar
 from intergen.errors import InputError
+from intergen.history.history_for_census import history_for_census
 from intergen.io import labelled_tables
 from intergen.io.examples import CENSUS_YEAR, example_population
-from intergen.projection.start import date_of
+from intergen.jobs.rate_tables import read_census, read_rate_tables
 from intergen.solve.reconstruction import reconstruct
 
 MODEL_SIZE = 1_000_000
@@ -37,31 +38,21 @@ class Start:
         cls, inputs: Inputs, path: Path | None, year: float | None, to: float | None, earlier: bool
     ) -> "Start":
         """The rates start with the population, unless ranks or `earlier` births need more."""
-        migrants = (
-            inputs.moves if inputs.moves is not None and counts_people(inputs.moves) else None
-        )
-        inputs = inputs if migrants is None else replace(inputs, migration=None)
+        moves = read_rate_tables({"migration": inputs.migration}, inputs.choices).get("migration")
+        migrants = moves if moves is not None and counts_people(moves) else None
         if not inputs.built_from_rates or path is None:
+            if migrants is not None:  # Their own series may have gaps to fill.
+                inputs = replace(inputs, migration=None, interpolate=False)
             return replace(cls._ready_made(inputs, path, year), migrants=migrants)
-        population = inputs.census(path, year, territory="after")
+        population = read_census(path, inputs.choices, year, territory="after")
         year = date_of(population, year)
         if to is not None and to <= year:
             raise InputError(f"`to={to:g}` is not after the population's date. Use backproject.")
-        given = _step_of(population)
-        if inputs.fertility:
-            given["fertility"] = labelled_tables.fertility(inputs.fertility, inputs.choices())
-            inputs = replace(inputs, fertility=None)
-            if not (earlier or "rank" in given["fertility"].dims):
-                given["start"] = year
-        open_age = float(population["age"].max())
-        if open_age < DEFAULT_OLDEST_AGE:
-            try:  # The life table's own open group then serves, and needs no spreading.
-                return cls(
-                    inputs.load(to, **given, oldest_age=open_age), population, year, migrants
-                )
-            except InputError:
-                pass
-        return cls(inputs.load(to, **given), population, year, migrants)
+        tables = inputs.rate_tables(migration=moves if migrants is None else None)
+        options: dict[str, Any] = ({"start": None} if earlier else {}) | inputs.grid
+        end = math.inf if to is None else to
+        history = history_for_census(**tables, population=population, year=year, to=end, **options)
+        return cls(history, population, year, migrants)
 
     @classmethod
     def backwards(
@@ -69,15 +60,22 @@ class Start:
         inputs: Inputs,
         path: Path | None,
         year: float | None,
-        dated: bool = False,
-        **given: Any,
+        to: float | None = None,
+        **instead: Any,
     ) -> "Start":
-        """Rates up to the population's date; if none is asked for or `dated`, up to their end."""
+        """Rates up to the population's date; if none is asked for and no `to`, up to their end."""
         if not inputs.built_from_rates or path is None:
-            return cls._ready_made(inputs, path, year, census_year=dated)
-        population = inputs.census(path, year)
-        year = date_of(population, year) if dated or population.sizes.get("year") == 1 else year
-        return cls(inputs.load(year, **given, **_step_of(population)), population, year)
+            if to is None:
+                refuse_options("hold", because="a ready-made History ends where it ends")
+            return cls._ready_made(inputs, path, year, census_year=to is not None)
+        population = read_census(path, inputs.choices, year)
+        if to is not None and to >= (year := date_of(population, year)):
+            raise InputError(f"`to={to:g}` is not before the population's date. Use project.")
+        tables = inputs.rate_tables(**instead)
+        history = history_for_census(
+            **tables, population=population, year=year, to=to, **inputs.grid
+        )
+        return cls(history, population, year)
 
     @classmethod
     def _ready_made(
@@ -85,9 +83,9 @@ class Start:
     ) -> "Start":
         if path is None and inputs.example is None:
             raise InputError("This command starts from a population. Add --population FILE.")
-        history = inputs.load(None)
+        history = inputs.ready_made()
         if path:
-            return cls(history, inputs.census(path, year), year)
+            return cls(history, read_census(path, inputs.choices, year), year)
         if (population := example_population(str(inputs.example))) is not None:
             return cls(history, population, CENSUS_YEAR if year is None and census_year else year)
         model = reconstruct(history, year, total=MODEL_SIZE, backfill=inputs.backfill)
@@ -102,6 +100,8 @@ def chosen_calendar(
     inputs: Inputs, path: Path | None, mean_age: float | None, spread: float | None
 ) -> dict[str, Any]:
     """The `fertility` of `from_rates`, to any scale, unless an example or a History has its own."""
+    if path:
+        refuse_options("fertility", because="--calendar takes its place")
     path = path or inputs.fertility
     ways = (
         (path is not None)
@@ -117,19 +117,15 @@ def chosen_calendar(
         return {"fertility": model_calendar(mean_age, spread)}
     if path is None:
         return {}
-    rates = labelled_tables.fertility(path, inputs.choices(), any_scale=True)
+    rates = labelled_tables.fertility(path, inputs.choices, any_scale=True)
     if rates.sizes.get("period") == 1:
         rates = rates.isel(period=0, drop=True)
-    if "denominator" not in rates.coords:  # Only the shape is used, so per cent will do.
+    if not is_conditional(rates):  # Only the shape is used, so per cent will do.
         highest = rates.sum({"age", "rank"} & set(rates.dims)).max()
         rates = rates.copy(data=rates.values / float(highest.where(highest > 0, 1)))
     return {"fertility": rates}
 
 
-def _step_of(population: xr.DataArray) -> dict[str, Any]:
-    """A census in wide groups sets the step, since groups are never split."""
-    name = source_name(population, "population")
-    population = with_absent_ages(population, name)
-    widths = age_widths(population, name)[population["age"].values < DEFAULT_OLDEST_AGE]
-    widest = np.max(widths[np.isfinite(widths)], initial=1)
-    return {"step": float(widest)} if widest > 1 else {}
+def refuse_men_without_any(result: xr.Dataset) -> None:
+    if result.sizes["sex"] == 1:
+        refuse_options("male_mortality", because="the population has no men")

@@ -3,11 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-import xarray as xr
-
-from intergen.core.threads import Progress
 from intergen.errors import InputError
-from intergen.families.uncertainty import uncertainty
 from intergen.history.draws import Errors
 
 _OPTIONS = ("seed", "errors", "correlations", "confidence")
@@ -29,12 +25,7 @@ class Draws:
         sizes |= zip(("over_time", "over_age"), given.pop("correlations", ()), strict=False)
         return cls(count, given | {"errors": Errors(**sizes)})
 
-    def intervals(
-        self, history: xr.Dataset, model: dict[str, Any], backfill: bool, progress: Progress | None
-    ) -> xr.Dataset | None:
-        if self.count is None:
-            return None
-        own = {key: model[key] for key in ("year", "closure", "view", "split_age")}
-        return uncertainty(
-            history, **own, draws=self.count, **self.options, backfill=backfill, progress=progress
-        )
+    @property
+    def arguments(self) -> dict[str, Any] | None:
+        """Those of `uncertainty`, if any draws are asked for."""
+        return None if self.count is None else {"draws": self.count, **self.options}

@@ -1,23 +1,24 @@
 """From the shared input options to a History."""
 
-import math
 from dataclasses import dataclass, fields
-from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal
 
 import xarray as xr
 
+from intergen.cli.unused_options import refuse_options
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import number, shorten
 from intergen.demography.age_groups import age_step
 from intergen.errors import InputError
 from intergen.history.from_rates import from_rates
 from intergen.io import labelled_tables
-from intergen.io.choices import Choices
+from intergen.io.choices import EVERY_REGION, Choices
 from intergen.io.examples import example_population, load_example
 from intergen.io.netcdf import load_history
+from intergen.io.tables.regions import OTHER, fit
+from intergen.jobs.rate_tables import read_census, read_rate_tables
 
-EVERY_REGION = "all"
 _FOR_RATES_ONLY = (
     "male_mortality",
     "births",
@@ -59,37 +60,51 @@ class Inputs:
         values = (*vars(self).values(), *self.total_fertility)
         return [value for value in values if isinstance(value, Path)]
 
-    def choices(self, **own: Any) -> Choices:
+    @property
+    def choices(self) -> Choices:
         """How to read any of the files."""
         names = {field.name for field in fields(Choices)} & vars(self).keys()
-        return Choices(**{name: getattr(self, name) for name in names}, shared=True, **own)
+        return Choices(**{name: getattr(self, name) for name in names}, shared=True)
 
-    def choices_for(self, option: str) -> Choices:
-        """Of a workbook with a sheet for each sex, a life table takes its own."""
-        return self.choices(sheet_sex={"mortality": "female", "male_mortality": "male"}.get(option))
+    @property
+    def grid(self) -> dict[str, Any]:
+        """The options of `from_rates` that were given."""
+        names = ("step", "sex_ratio", "oldest_age", "start", "backfill", "hold", "interpolate")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     @property
     def built_from_rates(self) -> bool:
         return self.example is None and self.history is None
 
-    @cached_property
-    def moves(self) -> xr.DataArray | None:
-        """The table of --migration: rates, or numbers of migrants."""
-        return labelled_tables.migration(self.migration, self.choices()) if self.migration else None
+    def load(self, year: float | None) -> xr.Dataset:
+        """The History, up to `year` if it is built from rates."""
+        if self.built_from_rates:
+            return from_rates(**self.rate_tables(), **self.grid, year=year)
+        refuse_options("hold", because="a ready-made History ends where it ends")
+        return self.ready_made()
 
-    def load(self, year: float | None, **given: Any) -> xr.Dataset:
-        """The History, up to `year` if it is built from rates.
+    def rate_tables(self, **instead: Any) -> dict[str, Any]:
+        """The tables of `from_rates`. Those given `instead` need no option."""
+        self.require_one_source(*instead)
+        sources = {key: path for key, path in vars(self).items() if key not in instead}
+        return read_rate_tables(sources, self.choices) | instead
 
-        `given` are arguments of `from_rates` that stand in for the options left out.
-        """
-        rates = self.fertility or self.mortality
-        if sum(source is not None for source in (self.example, self.history, rates)) != 1:
+    def require_one_source(self, *at_hand: str) -> None:
+        rates = self.fertility or self.mortality or (at_hand if self.built_from_rates else None)
+        if sum(bool(source) for source in (self.example, self.history, rates)) != 1:
             raise InputError(
                 "Give one source of rates: --example NAME, or --history FILE.nc, or "
                 "--fertility FILE with --mortality FILE."
             )
-        if rates:
-            return self._from_rates(year, given)
+        for needed in ("fertility", "mortality") if rates else ():
+            if getattr(self, needed) is None and needed not in at_hand:
+                raise InputError(
+                    f"The model needs both fertility and mortality. Add --{needed} FILE."
+                )
+
+    def ready_made(self) -> xr.Dataset:
+        """The History of --example or --history."""
+        self.require_one_source()
         for name in _FOR_RATES_ONLY:
             if getattr(self, name) is not None and getattr(self, name) is not False:
                 raise InputError(
@@ -116,49 +131,25 @@ class Inputs:
                 "Give one source of rates: --fertility FILE, --history FILE.nc or --example ranks."
             )
         return (
-            labelled_tables.fertility(self.fertility, self.choices())
+            labelled_tables.fertility(self.fertility, self.choices)
             if self.fertility
             else self.load(None)
         )
 
-    def census(
-        self, path: Path, year: float | None, territory: labelled_tables.Territory = "before"
-    ) -> xr.DataArray:
-        """In the age groups of `year`. A history ends the year before, so on that territory."""
-        choices = self.choices(groups_year=math.inf if year is None else year)
-        return labelled_tables.population(path, choices, territory)
-
     def observed(self, path: Path | None, year: float | None) -> xr.DataArray | None:
         """The population to compare with: from a file, or else the example's for that year."""
         if path:
-            return self.census(path, year)
+            return read_census(path, self.choices, year)
         population = example_population(self.example) if self.example else None
         return population if population is not None and year in population["year"] else None
 
-    def _from_rates(self, year: float | None, given: dict[str, Any]) -> xr.Dataset:
-        for needed in ("fertility", "mortality"):
-            if getattr(self, needed) is None and needed not in given:
-                raise InputError(
-                    f"The model needs both fertility and mortality. Add --{needed} FILE."
-                )
-        files: dict[str, Any] = {
-            "fertility": labelled_tables.fertility,
-            "mortality": labelled_tables.mortality,
-            "male_mortality": labelled_tables.mortality,
-            "births": partial(labelled_tables.events, kind="births"),
-        }
-        arguments: dict[str, Any] = {
-            key: read(path, self.choices_for(key))
-            for key, read in files.items()
-            if (path := getattr(self, key))
-        }
-        for key in ("step", "sex_ratio", "oldest_age", "start", "backfill", "hold", "interpolate"):
-            if getattr(self, key) is not None:
-                arguments[key] = getattr(self, key)
-        return from_rates(**given | arguments, migration=self.moves, year=year)
-
     def _of_region(self, history: xr.Dataset) -> xr.Dataset:
-        if self.region in (None, EVERY_REGION) or "region" not in history.dims:
+        if self.region is None or "region" not in history.dims:
+            if self.region and fit((str(history.attrs.get("region")),), self.region) != OTHER:
+                put_to_use("region")
+            return history
+        put_to_use("region")
+        if self.region == EVERY_REGION:
             return history
         regions = [str(region) for region in history["region"].values]
         if self.region not in regions:

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
-from intergen.cli.summaries.page import Columns, Page, cells, date_of
+from intergen.cli.summaries.page import Columns, Page, cells, date_in_words
 from intergen.core.wording import describe_span, number
 from intergen.demography.age_groups import age_step, join_groups
 from intergen.demography.ranks import written
@@ -15,7 +15,7 @@ DEPENDENCY = ["working_children_per_older_woman", "childless_older_women"]
 
 def print_summary(result: xr.Dataset, siblings: xr.Dataset | None) -> None:
     source = result.attrs.get("population") or f"{result.attrs['closure']} closure"
-    page = Page(f"Women by parity {date_of(result)} ({source})")
+    page = Page(f"Women by parity {date_in_words(result)} ({source})")
     if result[DEPENDENCY[0]].dims:
         page.batch(result[DEPENDENCY])
     else:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 import xarray as xr
 
-from intergen.cli.summaries.page import Page, cells, date_of, labels, thinned
+from intergen.cli.summaries.page import Page, cells, date_in_words, labels, thinned
 from intergen.core.wording import describe_labels, describe_span
 
 LARGEST = 10
@@ -44,7 +44,7 @@ def print_survival(result: xr.Dataset) -> None:
 
 
 def print_residuals(result: xr.Dataset) -> None:
-    page = Page(f"The census against the model {date_of(result)}")
+    page = Page(f"The census against the model {date_in_words(result)}")
     member = page.first_member(result, result["residual"].dims[:-1])
     step = float(member["age"][1])
     filled = np.flatnonzero(member["observed"].isnull())
@@ -68,7 +68,7 @@ def print_residuals(result: xr.Dataset) -> None:
 
 
 def print_elasticities(shown: xr.Dataset, batch: Iterable[Hashable]) -> None:
-    page = Page(f"Elasticities of {shown.attrs['output']} {date_of(shown)}")
+    page = Page(f"Elasticities of {shown.attrs['output']} {date_in_words(shown)}")
     elasticity = page.first_member(shown, batch).sel(measure="elasticity", drop=True)
     rows = []
     for key, values in elasticity.items():

@@ -92,7 +92,7 @@ def labels(values: xr.DataArray) -> list[str]:
     return [number(label) for label in values.values]
 
 
-def date_of(result: xr.Dataset) -> str:
+def date_in_words(result: xr.Dataset) -> str:
     if "year" not in result.coords:
         return "under constant rates"
     if result["year"].ndim:

@@ -60,6 +60,12 @@ def print_backprojection(result: xr.Dataset, observed: xr.DataArray | None) -> N
         | {"From\ndaughters, %": cells(share.values, ".1f")}
         | _by_period(member, titles)
     )
+    if member["held"].any():
+        held = member["population"].where(member["held"]).isel(year=0).sum()
+        page.paragraphs(
+            f"In {number(member['year'][0])}, {held / member['population'][0].sum():.1%} of the "
+            "people are in cells that rest on held rates. --out marks them in the column held."
+        )
     if observed is not None and observed.ndim == 1:
         first = member.isel(year=0, sex=0)
         page.paragraphs(
@@ -88,7 +94,10 @@ def _page(title: str, result: xr.Dataset) -> tuple[Page, xr.Dataset]:
 def _totals(result: xr.Dataset) -> Columns:
     people = thinned(result, "year", MOST_DATES)["population"].sum("sex", skipna=False)
     total = people.sum("age", skipna=False)
-    columns = {"1 January": labels(people["year"]), "People": cells(total.values, ",.0f")}
+    columns = {
+        "1 January": labels(people["year"]),
+        "People" if result.sizes["sex"] > 1 else "Women": cells(total.values, ",.0f"),
+    }
     for title, ages in (
         ("Under 15,\n%", people["age"] < 15),
         ("65 and over,\n%", people["age"] >= 65),

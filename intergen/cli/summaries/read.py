@@ -2,13 +2,13 @@
 
 import math
 
-from intergen.cli.exports.read import Understanding
+from intergen.cli.exports.read import TableFound
 from intergen.cli.summaries.page import Page
 
 _ROWS_SHOWN = 6
 
 
-def print_summary(found: Understanding) -> None:
+def print_summary(found: TableFound) -> None:
     page = Page(found.found.attrs["source"])
     page.facts({key.replace("_", " ").capitalize(): fact for key, fact in found.facts().items()})
     known = found.rows.dropna(subset=["value"]) if "value" in found.rows else found.rows

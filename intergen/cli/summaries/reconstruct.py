@@ -5,32 +5,33 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
-from intergen.cli.exports.reconstruct import Report
-from intergen.cli.summaries.page import MOST_ROWS, Columns, Page, date_of
+from intergen.cli.exports.reconstruct import columns_of
+from intergen.cli.summaries.page import MOST_ROWS, Columns, Page, date_in_words
 from intergen.core.grid import time_dimension
 from intergen.core.wording import describe_span, number
 from intergen.demography.age_groups import age_step, join_groups
+from intergen.jobs.findings import Findings
 
 # Bounds on |root - 1|, and on the points from the renewal closure, for the words of the summary.
 CLOSE_ROOT, STRAINED_ROOT = 0.005, 0.02
 STRAINED_DISTANCE = 2.0
 
 
-def print_summary(report: Report) -> None:
-    attrs = report.result.attrs
+def print_summary(found: Findings) -> None:
+    attrs = found.result.attrs
     view = f", {attrs['view']} view" if attrs["closure"] == "calendar" else ""
-    page = Page(f"Age structure {date_of(report.result)} ({attrs['closure']} closure{view})")
-    if report.history is not None:
-        page.line(_history(report.history))
-    if report.batch:
-        figures = report.dataset().drop_dims(["age", "sex"], errors="ignore")
-        page.batch(figures.reset_coords() if report.history is None else figures)
+    page = Page(f"Age structure {date_in_words(found.result)} ({attrs['closure']} closure{view})")
+    if found.history is not None:
+        page.line(_history(found.history))
+    if found.batch:
+        figures = found.result.drop_dims(["age", "sex"], errors="ignore")
+        page.batch(figures.reset_coords() if found.history is None else figures)
     else:
-        page.table(_age_table(report))
+        page.table(_age_table(found))
         page.paragraphs(
-            _band(report.result), _root(report), _distance_to_renewal(report), _observed(report)
+            _band(found.result), _root(found), _distance_to_renewal(found), _observed(found)
         )
-    page.assumptions(report.result)
+    page.assumptions(found.result)
 
 
 def _history(history: xr.Dataset) -> str:
@@ -45,9 +46,9 @@ def _history(history: xr.Dataset) -> str:
     return f"Rates: {', '.join(parts)}, {migration} migration"
 
 
-def _age_table(report: Report) -> Columns:
+def _age_table(found: Findings) -> Columns:
     """Fine age groups are joined by five years; the files and the JSON have them all."""
-    result = report.result
+    result = found.result
     ages = result["age"].values
     step = age_step(ages, "result")
     joined = 1 if ages.size <= MOST_ROWS else max(round(5 / step), 1)
@@ -58,11 +59,13 @@ def _age_table(report: Report) -> Columns:
 
     columns = {"Age": [describe_span(*pair) for pair in pairwise(bounds)]}
     columns["Women,\n%"] = rows(result["share"], 100, ".2f")
-    if report.comparison is not None:
-        groups = report.comparison["age"].values
-        covered = np.isclose(groups[-1] + report.comparison["age_width"].values[-1], bounds[-1])
+    if found.comparison is not None:
+        groups = found.comparison["age"].values
+        covered = np.isclose(groups[-1] + found.comparison["age_width"].values[-1], bounds[-1])
         if covered and np.isin(bounds[:-1], groups).all():
-            columns["Observed,\n%"] = rows(report.comparison["observed"], 100, ".2f")
+            columns[f"{found.comparison.attrs['compared_with'].capitalize()},\n%"] = rows(
+                found.comparison["observed"], 100, ".2f"
+            )
     titles = {
         "female_share": "Women,\n% of all",
         "male_share": "Men,\n% of all",
@@ -71,7 +74,9 @@ def _age_table(report: Report) -> Columns:
         "male_population": "Men",
     }
     for key, values in (
-        report.columns().drop_vars(["share", "share_lower", "share_upper"], errors="ignore").items()
+        columns_of(found)
+        .drop_vars(["share", "share_lower", "share_upper"], errors="ignore")
+        .items()
     ):
         scale, form = (100, ".2f") if str(key).endswith("share") else (1, ",.0f")
         columns[titles[str(key)]] = rows(values, scale, form)
@@ -93,10 +98,10 @@ def _band(result: xr.Dataset) -> str:
     return f"{text}."
 
 
-def _root(report: Report) -> str:
-    if "root" not in report.result:
+def _root(found: Findings) -> str:
+    if "root" not in found.result:
         return "The renewal closure has no root: every cohort descends from its mothers."
-    root = float(report.result["root"])
+    root = float(found.result["root"])
     gap = abs(root - 1)
     if gap < 5e-6:
         return f"Root {root:.5f}. Mothers and daughters account for each other exactly."
@@ -104,7 +109,7 @@ def _root(report: Report) -> str:
         verdict = "the two directions agree closely"
     elif gap < STRAINED_ROOT:
         verdict = "the two directions disagree a little"
-    elif report.result.attrs["closure"] == "calendar":
+    elif found.result.attrs["closure"] == "calendar":
         verdict = "a sign of strain in the approximation that traces mothers from daughters"
     else:
         verdict = "the births do not fit these rates, as happens with migration"
@@ -115,10 +120,10 @@ def _root(report: Report) -> str:
     )
 
 
-def _distance_to_renewal(report: Report) -> str:
-    if "distance_to_renewal" not in report.distances:
+def _distance_to_renewal(found: Findings) -> str:
+    if "distance_to_renewal" not in found.distances:
         return ""
-    points = float(report.distances["distance_to_renewal"])
+    points = float(found.distances["distance_to_renewal"])
     advice = (
         "That is far, so the published approximation is strained here: try --closure renewal."
         if points > STRAINED_DISTANCE
@@ -130,21 +135,22 @@ def _distance_to_renewal(report: Report) -> str:
     )
 
 
-def _observed(report: Report) -> str:
-    if report.comparison is None:
+def _observed(found: Findings) -> str:
+    if found.comparison is None:
         return ""
-    text = f"Dissimilarity from the observed women: {report.distances['dissimilarity']:.2f} points"
-    if "dissimilarity_both_sexes" in report.distances:
-        text += f" (both sexes: {report.distances['dissimilarity_both_sexes']:.2f})"
+    kind = found.comparison.attrs["compared_with"]
+    text = f"Dissimilarity from the {kind} women: {found.distances['dissimilarity']:.2f} points"
+    if "dissimilarity_both_sexes" in found.distances:
+        text += f" (both sexes: {found.distances['dissimilarity_both_sexes']:.2f})"
     lines = [f"{text}. The cohorts that differ most:"]
-    for position in np.argsort(-abs(report.comparison["difference"].values))[:5]:
-        group = report.comparison.isel(age=position)
+    for position in np.argsort(-abs(found.comparison["difference"].values))[:5]:
+        group = found.comparison.isel(age=position)
         age, end = float(group["age"]), float(group["age"] + group["age_width"])
         cohort = f"aged {describe_span(age, end)}"
-        if report.year is not None:
-            cohort = f"born {describe_span(report.year - end, report.year - age)}, {cohort}"
+        if found.year is not None:
+            cohort = f"born {describe_span(found.year - end, found.year - age)}, {cohort}"
         lines.append(
             f"  {cohort}: {float(group['model']):.2%} in the model, "
-            f"{float(group['observed']):.2%} observed"
+            f"{float(group['observed']):.2%} {kind}"
         )
     return "\n".join(lines)

@@ -1,5 +1,6 @@
 """What a text file and a sheet of a workbook have in common."""
 
+import datetime
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -22,3 +23,12 @@ class Sheet:
     separators: tuple[str, ...]
     # From a separator and, once it is known, the width of the table. It may be called again.
     rows: Callable[[str, int | None], Iterator[Row]]
+
+
+def cell_as_text(cell: object) -> str:
+    if isinstance(cell, float):
+        if cell.is_integer() and abs(cell) < 1e15:
+            return str(int(cell))
+        text = repr(cell)
+        return text + "0" * (text[-4:-3] == ".")  # 1.2340 cannot be taken for thousands.
+    return cell.isoformat()[:10] if isinstance(cell, datetime.date) else str(cell)

@@ -1,6 +1,5 @@
 """The sheets of an xlsx, xls or ods file as rows of cells."""
 
-import datetime
 import re
 import zipfile
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from typing import IO, Any
 from intergen.errors import InputError
 from intergen.io.files import limits
 from intergen.io.files.archives import File
-from intergen.io.files.sheet import CELLS, Row, Sheet
+from intergen.io.files.sheet import CELLS, Row, Sheet, cell_as_text
 from intergen.io.words import printable
 
 _DECLARED = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
@@ -45,7 +44,7 @@ def workbook_sheets(file: File, hidden: bool) -> list[Sheet]:
         sheet = load(tab)
         with _in_own_words(file.name):
             for line, cells in enumerate(sheet.iter_rows() if sheet.height else (), start=1):
-                yield line, [cell if type(cell) is str else _as_text(cell) for cell in cells]
+                yield line, [cell if type(cell) is str else cell_as_text(cell) for cell in cells]
 
     return [
         Sheet(
@@ -71,15 +70,6 @@ def _in_own_words(name: str) -> Iterator[None]:
             f"{name}: the workbook cannot be opened ({printable(str(error))}). It may be damaged, "
             f"locked, or over the limit of {limits.SHEET_CELLS:,} cells. Save it again, or as CSV."
         ) from error
-
-
-def _as_text(cell: object) -> str:
-    if isinstance(cell, float):
-        if cell.is_integer() and abs(cell) < 1e15:
-            return str(int(cell))
-        text = repr(cell)
-        return text + "0" * (text[-4:-3] == ".")  # 1.2340 cannot be taken for thousands.
-    return cell.isoformat()[:10] if isinstance(cell, datetime.date) else str(cell)
 
 
 def _require_small_sheets(stream: IO[bytes], name: str) -> None:

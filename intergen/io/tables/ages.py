@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from intergen.core.assumptions import assume_aloud
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import describe_labels, number, shorten
 from intergen.io.choices import Choices
 from intergen.io.tables import labels, numbers
@@ -64,6 +65,7 @@ def with_one_set_of_ages(table: Table, choices: Choices) -> Table:
     counted = known & _in_year(table, choices.groups_year)
     counts = np.bincount(codes, counted if counted.any() else known, len(ages))
     weights = (ends - starts) * (counts > 0)
+    put_to_use("step")
     if choices.step and choices.step > 1:
         weights = weights * np.where((ends - starts <= choices.step) | is_open, counts, 1e-3)
     is_kept = np.isin(np.arange(len(ages)), _heaviest_cover(starts, ends, weights, counts))

@@ -7,6 +7,7 @@ from itertools import chain
 from operator import itemgetter
 from pathlib import Path
 
+from intergen.core.option_use import put_to_use
 from intergen.errors import InputError
 from intergen.io.files import limits
 from intergen.io.files.sheet import Row, Sheet
@@ -47,6 +48,7 @@ def read_every_region(sheet: Sheet, header: Header) -> dict[str, Body]:
         named.setdefault(printable(regions.name_of(key)), {})[key] = rows
     if len(named) < 2:
         return {}
+    put_to_use("region")
     return {
         name: _body(replace(sheet, name=f"{sheet.name} ({name})"), header, own, loose, len(found))
         for name, own in named.items()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from intergen.io.tables import labels, vocabulary
 from intergen.io.tables.body import Body
+from intergen.io.tables.kinds import CLOSING
 from intergen.io.tables.sources import stated_sex
 from intergen.io.words import folded, words
 
@@ -69,4 +70,4 @@ def folded_lines(text: str) -> str:
 
 def _measures_by_line(text: str) -> list[str]:
     found = (measure for line in text.splitlines() for measure in vocabulary.measures_in(line))
-    return [measure for measure in dict.fromkeys(found) if measure != "other"]
+    return [measure for measure in dict.fromkeys(found) if measure not in ("other", *CLOSING)]

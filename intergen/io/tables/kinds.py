@@ -5,6 +5,8 @@ from dataclasses import dataclass
 RATES = {"fertility", "conditional", "mx", "qx", "migration_rate"}
 COUNTS = {"births", "deaths", "immigrants", "emigrants", "events", "migrants"}
 COUNTS |= {"population", "exposure"}
+# They close a life table, and are none by themselves.
+CLOSING = {"ex", "Tx"}
 
 DESCRIPTIONS = {
     "fertility": "fertility rates",
@@ -16,6 +18,8 @@ DESCRIPTIONS = {
     "lx": "survivors",
     "Lx": "person-years",
     "ax": "years lived by those who die",
+    "ex": "life expectancy",
+    "Tx": "person-years from each age on",
     "population": "population size",
     "migrants": "net migrants",
     "migration_rate": "net migration rates",
@@ -74,7 +78,7 @@ KINDS = {
     ),
     "mortality": Kind(
         "mortality",
-        ("mx", "qx", "ax", "lx", "Lx"),
+        ("mx", "qx", "ax", "lx", "Lx", "ex", "Tx"),
         "year,age and mx, qx, lx (survivors) or Lx (person-years)",
         "mx",
         takes_all=True,

@@ -124,7 +124,7 @@ def is_summary(label: str) -> bool:
     return (
         is_total(label)
         or bool(_SUMMARY.fullmatch(words(label)))
-        or bool({"other", "total_fertility"} & {*measures_in(label)})
+        or bool({"other", "ex", "total_fertility"} & {*measures_in(label)})
     )
 
 

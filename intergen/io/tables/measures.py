@@ -9,7 +9,7 @@ from intergen.io.choices import Choices
 from intergen.io.tables import labels, vocabulary
 from intergen.io.tables.body import Body
 from intergen.io.tables.context import Context
-from intergen.io.tables.kinds import RATES, Kind, describe
+from intergen.io.tables.kinds import CLOSING, RATES, Kind, describe
 from intergen.io.tables.table import Table
 
 _UNSURE = {"lx", "Lx", "LX"}
@@ -37,8 +37,11 @@ def with_measures(
             )
         if choices.measure not in held:
             return table.with_columns(measure=table.everywhere(str(choices.measure)))
-        held = [str(choices.measure)]
-    elif not kind.takes_all:
+        closes = CLOSING if choices.measure in ("qx", "lx") else set()
+        held = [str(choices.measure), *closes]
+    elif {"mx", "Lx", "LX"} & {*held}:  # These close the table by themselves.
+        held = [measure for measure in held if measure not in CLOSING]
+    if not kind.takes_all and held != [choices.measure]:
         if not all(map(kind.wants, held)):
             raise _another_kind(table.name, "its header", held, kind)
         held = [min(held, key=kind.measures.index)]
@@ -47,10 +50,11 @@ def with_measures(
 
 def with_survivors_told_apart(table: Table, choices: Choices) -> Table:
     """lx and Lx differ by case alone, which files lose. Only lx starts from a round number."""
-    written = table["measure"].texts[0]
-    if len(table["measure"].texts) > 1 or written not in _UNSURE or choices.measure == written:
+    written, *others = [one for one in table["measure"].texts if one not in CLOSING] or [""]
+    if others or written not in _UNSURE or choices.measure == written:
         return table
-    at_birth = table.values[table["age"].test(lambda text: (labels.age(text) or [1])[0] == 0)]
+    is_first = table["age"].test(lambda text: (labels.age(text) or [1])[0] == 0)
+    at_birth = table.values[is_first & table["measure"].test(written.__eq__)]
     at_birth = at_birth[at_birth > 0]
     seems = "lx" if np.all(np.log10(at_birth) % 1 == 0) else "Lx"
     if at_birth.size and written == "LX":
@@ -89,6 +93,8 @@ def _spoken_of(text: str, kind: Kind) -> str:
     found = vocabulary.measures_in(text)
     if "other" in found:  # Such as the margin of error of a rate.
         return "other"
+    if closing := CLOSING & {*found}:
+        return min(closing)
     return next(filter(kind.wants, found), "".join(found[:1]))
 
 

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io.choices import Choices
 from intergen.io.tables import numbers, vocabulary
 from intergen.io.tables.body import Body
 from intergen.io.tables.header import AGES, DATES, Heading
-from intergen.io.tables.kinds import Kind
+from intergen.io.tables.kinds import CLOSING, Kind
 from intergen.io.tables.table import Column, Table
 from intergen.io.words import folded, quote, words
 
@@ -94,14 +95,19 @@ def _columns_of_values(body: Body, kind: Kind, choices: Choices) -> dict[int, He
     given = {at: dict(headings[at].labels or {}) for at in body.header.values}
     _tell_capitals_apart(given)
     named = [at for at, one in enumerate(headings) if one.text == choices.measure]
+    if kind.wants(choices.measure or "") and not kind.wants("exits"):
+        put_to_use("measure")
     if named and given.get(named[0], {"measure": "other"}).get("measure") == "other":
         given = {named[0]: {"measure": ""}}
+        put_to_use("measure")
     wanted = {at: own for at, own in given.items() if kind.wants(own.get("measure", ""))}
+    closing = {at: wanted.pop(at) for at in [*wanted] if given[at]["measure"] in CLOSING}
     for vague in ("LX", "rate") if kind.rate else ():
         wanted = wanted or {at: own for at, own in given.items() if own.get("measure") == vague}
     unnamed = {at: own for at, own in given.items() if not own.get("measure")}
     if named and named[0] in wanted and not kind.wants("exits"):
         wanted = {named[0]: wanted[named[0]]}
+        put_to_use("measure")
     # Beside a column for each sex or for each rank, another one is their total.
     sexes = {own.get("sex") for own in unnamed.values()}
     if {"female", "male"} <= sexes and not any("sex" in own for own in wanted.values()):
@@ -114,6 +120,8 @@ def _columns_of_values(body: Body, kind: Kind, choices: Choices) -> dict[int, He
         chosen = {at: own for at, own in chosen.items() if part in own} or chosen
     if not chosen:
         raise wrong_columns(body, kind, f"do not hold {kind.contents}")
+    if {own.get("measure") for own in chosen.values()} <= {"qx", "lx", "ax"}:
+        chosen |= closing
     return {at: Heading(headings[at].text, labels=own) for at, own in chosen.items()}
 
 
@@ -135,6 +143,7 @@ def _rows_where(body: Body, cells: np.ndarray, name: str, label: str, shared: bo
             f"{body.name}: there is no column {quote(name)}. Give `where=` one of "
             f"{shorten([quote(text) for text in headers if text], 20)}."
         )
+    put_to_use(f"where {name}")
     column = Column.of(cells[:, matches[0]])
     rows = column.test(lambda text: folded(text) == folded(label))
     if not rows.any():

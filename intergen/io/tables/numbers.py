@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from intergen.core.grid import Floats
+from intergen.core.option_use import put_to_use
 from intergen.errors import InputError
 from intergen.io.words import quote
 
@@ -73,8 +74,12 @@ def shown_mark(text: str) -> str | None:
 
 def _decimal_mark(digits: list[str], refuse: Refusal, given: str | None, likely: set[str]) -> str:
     if shown := next(filter(None, map(shown_mark, digits)), None):
+        if shown == given:
+            put_to_use("decimal")
         return shown
     unclear = [position for position, text in enumerate(digits) if _EITHER.fullmatch(text)]
+    if given and unclear:
+        put_to_use("decimal")
     if given or not unclear:
         return given or "."
     text = digits[unclear[0]]

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from intergen.core.assumptions import assume_aloud
+from intergen.core.grid import regular_labels
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import number
 from intergen.errors import InputError
 from intergen.io.choices import MARKS, Choices
@@ -28,6 +30,8 @@ class Reading:
     table: Table
     is_by_age_reached: bool
     is_sex_in_title: bool
+    is_per_year: bool
+    declared: dict[str, str | float]  # The sex or the year, if an option alone gives them.
     attrs: dict[str, str]  # How it was understood.
 
 
@@ -65,7 +69,17 @@ def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
         elif context.is_mid_year or context.is_united_nations:
             table.note("a population that is counted on 1 July stands for 1 January of its year.")
     attrs = {"source": table.name, "layout": _layout(body), "file_unit": unit}
-    return Reading(table, is_reached, is_sex_in_title, attrs | _region(body))
+    said = [body.header.title, *table["heading"].texts]
+    said += [text for role in ("indicator", "unit") if role in table for text in table[role].texts]
+    is_per_year = any(map(vocabulary.is_per_year, said))
+    return Reading(
+        table,
+        is_reached,
+        is_sex_in_title,
+        is_per_year,
+        _declared(table, kind, choices),
+        attrs | _region(body, choices),
+    )
 
 
 def _total_fertility(table: Table) -> Table:
@@ -136,10 +150,24 @@ def _layout(body: Body) -> str:
         if len({(heading.labels or {}).get(role) for heading in header.headings} - {None}) > 1
     ]
     form = f"wide by {' and '.join(across)}" if across else "long"
+    if body.sheet.tab is None and header.separator == CELLS:
+        return f"{form}, in a pandas table"
     if header.separator == CELLS:
         return f"{form}, on the sheet {quote(body.sheet.tab or '')}"
     return f"{form}, in text separated by {_SEPARATORS[header.separator]}"
 
 
-def _region(body: Body) -> dict[str, str]:
-    return {"region": body.region} if body.region else {}
+def _declared(table: Table, kind: Kind, choices: Choices) -> dict[str, str | float]:
+    declared: dict[str, str | float] = {}
+    if choices.sex and "sex" not in table and kind.is_by_sex:
+        declared["sex"] = choices.sex
+    if choices.year is not None and "year" not in table and "cohort" not in table:
+        declared["year"] = regular_labels(choices.year, 0, 1)[0]
+    put_to_use(*declared)
+    return declared
+
+
+def _region(body: Body, choices: Choices) -> dict[str, str]:
+    """A table that names no region takes the name that the user gives it."""
+    region = body.region or (choices.region or "").rpartition("=")[2]
+    return {"region": printable(region)} if region else {}

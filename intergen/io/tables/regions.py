@@ -4,8 +4,10 @@ import difflib
 import re
 from collections.abc import Sequence
 
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
 from intergen.errors import InputError
+from intergen.io.choices import ANOTHER_REGION
 from intergen.io.words import printable, quote, words
 
 Region = tuple[str, ...]  # Its name first, then its codes.
@@ -29,7 +31,10 @@ def fit(region: Region, wanted: str | None) -> int:
 def chosen(regions: Sequence[Region], wanted: str | None, name: str) -> list[Region]:
     """More than one only if they share the name that was asked for."""
     if len(regions) < 2:
+        if regions and name_of(regions[0]):
+            put_to_use("region" if fit(regions[0], wanted) != OTHER else ANOTHER_REGION)
         return list(regions)
+    put_to_use("region")
     labels = list(dict.fromkeys(name_of(region) for region in regions))
     if not wanted:
         raise InputError(

@@ -55,6 +55,8 @@ def find_header(sheet: Sheet) -> Header:
     raise NoHeader(
         f"{sheet.name}: this is not a table of rates or people by age: {start or 'it is empty'}. "
         "Give a table with columns such as year,age,rate, or with ages or years across the top."
+        + " An index that holds ages or years needs that name."
+        * (not sheet.file_name)
     )
 
 

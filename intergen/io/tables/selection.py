@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from intergen.core.assumptions import assume_aloud
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import describe_labels, number, shorten
 from intergen.errors import InputError
 from intergen.io.choices import Choices
@@ -79,6 +80,7 @@ def of_sex(table: Table, context: Context, kind: Kind, choices: Choices) -> Tabl
     named = dict(zip(table["sex"].texts, table.parse("sex", _sex), strict=True))
     table = table.with_columns(sex=table["sex"].map(named.__getitem__))
     held = table["sex"].texts
+    put_to_use("sex")
     if choices.sex and choices.sex not in held:
         raise InputError(
             f"{table.name}: it holds {' and '.join(held)} values, not {choices.sex} ones. "
@@ -100,6 +102,7 @@ def of_year(table: Table, year: float | None) -> Table:
     role = "year" if "year" in table else "cohort"
     if year is None or role not in table:
         return table
+    put_to_use("year")
     periods = table.parse(role, labels.period)
     holds = [one.first == year for one in periods]
     holds = holds if any(holds) else [one.first < year <= one.last for one in periods]

@@ -1,14 +1,17 @@
 """Which sheet of a workbook, or which file of an archive, holds the table."""
 
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
 from intergen.errors import InputError
-from intergen.io.choices import Choices
+from intergen.io.choices import A_TABLE, Choices
 from intergen.io.files.archives import File, files_at
+from intergen.io.files.frames import Frame, frame_sheet
 from intergen.io.files.sheet import NotATable, Sheet
 from intergen.io.files.text import text_sheet
 from intergen.io.files.workbooks import workbook_sheets
@@ -18,20 +21,27 @@ from intergen.io.tables.header import Header
 from intergen.io.tables.search import find_header
 from intergen.io.words import folded, quote
 
-Source = str | Path | Body
+Origin: TypeAlias = str | Path | Frame | Sheet
+Source: TypeAlias = Origin | Body
 Found = TypeVar("Found")
 
 
 def body_of(source: Source, choices: Choices) -> Body:
     if isinstance(source, Body):
         return source
-    return read_body(*_table_at(Path(source), choices), choices.region)
+    return read_body(*_table_at(source, choices), choices.region)
 
 
-def read_regions(path: Path, choices: Choices) -> dict[str, Body]:
+def read_regions(origin: Origin, choices: Choices) -> dict[str, Body]:
     """Every region of a file, read once. It is empty for a file that has one region or none."""
-    bodies = read_every_region(*_table_at(path, choices))
-    return {name: replace(body, path=path) for name, body in bodies.items()}
+    bodies = read_every_region(*_table_at(origin, choices))
+    return {name: replace(body, path=path_of(origin)) for name, body in bodies.items()}
+
+
+def path_of(source: Source) -> Path | None:
+    if isinstance(source, Body):
+        return source.path
+    return Path(source) if isinstance(source, str | os.PathLike) else None
 
 
 def stated_sex(sheet: Sheet, header: Header) -> str | None:
@@ -43,12 +53,21 @@ def stated_sex(sheet: Sheet, header: Header) -> str | None:
 
 
 def one_sheet(
-    path: Path,
+    origin: Origin,
     choices: Choices,
     find: Callable[[Sheet], Found],
     sex_of: Callable[[Sheet, Found], str | None] = lambda *_: None,
 ) -> tuple[Sheet, Found]:
     """The only sheet in which `find` succeeds, or the only such one of the sex that is wanted."""
+    put_to_use(A_TABLE)
+    if isinstance(origin, Frame | Sheet):
+        sheet = origin if isinstance(origin, Sheet) else frame_sheet(origin)
+        return sheet, find(sheet)
+    if (path := path_of(origin)) is None:
+        raise InputError(
+            f"A reader takes the path of a file, or a pandas table, not {type(origin).__name__}. "
+            "An xarray object needs no reading."
+        )
     files = files_at(path)
     sex = choices.sex or choices.sheet_sex
     faults: list[InputError] = []
@@ -77,8 +96,8 @@ def one_sheet(
     )
 
 
-def _table_at(path: Path, choices: Choices) -> tuple[Sheet, Header]:
-    return one_sheet(path, choices, find_header, stated_sex)
+def _table_at(origin: Origin, choices: Choices) -> tuple[Sheet, Header]:
+    return one_sheet(origin, choices, find_header, stated_sex)
 
 
 def _attempts(
@@ -103,6 +122,8 @@ def _sheets(file: File, choices: Choices) -> list[Sheet]:
             f"{file.name}: there is no sheet {quote(wanted)}. Pass as `sheet=` one of "
             f"{_tabs(sheets)}."
         )
+    if named and not file.part:
+        put_to_use("sheet")
     return named[:1] or sheets
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import number
 from intergen.errors import InputError
 from intergen.io.choices import Choices
@@ -108,11 +109,14 @@ def _denominator(
         try:
             per, source = _stated_denominator(table, totals, body, context)
             _require_plausible(table, per, source)
+            if np.all(per == choices.per):
+                put_to_use("per")
             unit = f"per {np.max(per):,.0f}" if np.max(per) > 1 else "per person"
             return per, f"{unit}, by {source}" if source else unit
         except InputError:
             if choices.per is None:
                 raise
+    put_to_use("per")
     _require_plausible(table, choices.per, "`per=`")
     return choices.per, f"per {choices.per:,.0f}, as asked"
 

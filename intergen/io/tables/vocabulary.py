@@ -50,9 +50,11 @@ _ROLE_PATTERNS = [
 # Each uses up the words that it matches, so that a "death rate" is not deaths as well.
 _MEASURES = {
     "other": r"(margin of error|marge d erreur).*|crude \w+ rates?|taux bruts? de \w+|mean age.*"
-    r"|life expectancy|lifexp|esperance de vie|(total number of|cumulative) .*|totpylived"
-    r"|prob(surv|ability of surviv\w+)|probabilite de survie|[etdps]x"
+    r"|(total number of|cumulative) .*"
+    r"|prob(surv|ability of surviv\w+)|probabilite de survie|[dps]x"
     r"|(l|q|sb)\dp?x|percentage of .*",
+    "ex": r"life expectancy|lifexp|expectation of life|esperance de vie|ex|e x",
+    "Tx": r"totpylived|tx|t x",
     "total_fertility": r"total fertility( rates?)?|tfr|totferrt|icf|isf"
     r"|(indicateur conjoncturel|indice synthetique|taux global) de fecondite",
     "calendar": r"pasfr",
@@ -106,6 +108,10 @@ _PER = re.compile(
     r"|thousand|mille?|million|cent|hundred)\b)|(\u2030|%|\bpercent(?:age)?\b|\bpourcentage\b)"
 )
 _PER_ONE = re.compile(r"\b(per|par) (woman|female|person|capita|femme|personne)\b")
+_PER_YEAR = re.compile(
+    r"\b(?:(?:per|a|each|par|chaque) (?:year|annum|an|annee)"
+    r"|annual(?:ly)?|yearly|annuel(?:le)?s?)\b"
+)
 # A unit stands alone, in brackets or after "in". "Rounded to the nearest thousand" is none.
 _MULTIPLE = re.compile(
     r"(?:^|[(\[,:;-] ?|\b(?:in|en|x|unit|unite|measure|population|persons|numbers?) ?)"
@@ -182,6 +188,10 @@ def denominators_in(text: str) -> set[float]:
     return found or ({1.0} if _PER_ONE.search(text) else set())
 
 
+def is_per_year(text: str) -> bool:
+    return bool(_PER_YEAR.search(words(text)))
+
+
 def multipliers_in(text: str) -> set[float]:
     """1000 for "(thousands)"."""
     found = _MULTIPLE.findall(_PER.sub(" ", folded(text.replace("_", " "))))
@@ -189,7 +199,7 @@ def multipliers_in(text: str) -> set[float]:
 
 
 def _without_units(text: str) -> str:
-    text = _IN_PERCENT.sub("pasfr", folded(text).replace("_", " "))
+    text = _IN_PERCENT.sub("pasfr", _PER_YEAR.sub(" ", folded(text).replace("_", " ")))
     text = re.sub(rf"(?:{_PER.pattern}|{_PER_ONE.pattern})( [a-z]+)?", " ", text)
     return re.sub(r"\b(in|en) *$", " ", _MULTIPLE.sub(_without_multiple, text))
 
@@ -204,7 +214,7 @@ def _measures(name: str, as_written: str) -> tuple[list[str], str]:
     for measure, pattern in _MEASURE_PATTERNS.items():
         name, count = pattern.subn(" ", name)
         found += [measure] * bool(count)
-    has_own_unit = {"other", "total_fertility", "lx", "qx"} & {*found}
+    has_own_unit = {"other", "ex", "total_fertility", "lx", "qx"} & {*found}
     if denominators_in(as_written) - {100} and not has_own_unit:
         found = [_AS_RATE.get(measure, measure) for measure in found]
     if "lx" in found and (symbol := _LIFE_TABLE_CASE.search(as_written)):

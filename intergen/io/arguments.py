@@ -1,0 +1,141 @@
+"""Tables as arguments of the public functions.
+
+A pandas table is read as a file would be, and an xarray one gets back the labels that pandas or a
+join has displaced. The model's own layers then see labelled arrays alone, and import no reader.
+"""
+
+import inspect
+from collections.abc import Callable
+from functools import partial, wraps
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from interference.stray_labels import with_labels_in_place
+from intergen.core.batches import MODEL_DIMENSIONS
+from intergen.core.stacking import stacked
+from intergen.core.wording import shorten
+from intergen.errors import InputError
+from intergen.io import labelled_tables
+from intergen.io.choices import EVERY_REGION, Choices
+from intergen.io.files.frames import Frame, frame_sheet, with_index_as_columns
+from intergen.io.records import records
+from intergen.io.regions import read_every
+from intergen.io.tables import labels, vocabulary
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Reader = Callable[..., Any]
+
+# An argument's name is its kind of table, in every function.
+_READERS: dict[str, Reader] = {
+    **dict.fromkeys(("fertility", "rates"), labelled_tables.fertility),
+    **dict.fromkeys(("mortality", "male_mortality"), labelled_tables.mortality),
+    **dict.fromkeys(("population", "observed"), labelled_tables.population),
+    **dict.fromkeys(("migration", "migrants"), labelled_tables.migration),
+    **dict.fromkeys(("deaths", "immigrants", "emigrants", "events"), labelled_tables.events),
+    "births": partial(labelled_tables.events, kind="births"),
+    "sex_ratio": partial(labelled_tables.events, kind="sex-ratio"),
+    "records": records,
+}
+# These take values that are on the model's grid already, whose names and units are their own.
+_ON_THE_GRID = ("from_surfaces", "from_reproduction")
+_RESULTS = ("structure", "shares", "women", "values")
+_OF_SEVERAL_VARIABLES = ("mortality", "male_mortality", "records", "history")
+
+
+def taking_tables(function: Function) -> Function:
+    """The function, with every table among its arguments labelled on the way in."""
+    names = [*inspect.signature(function).parameters]
+    on_the_grid = function.__name__ in _ON_THE_GRID
+
+    def labelled(name: str, value: object) -> object:
+        is_table = on_the_grid or name in (*_READERS, *_RESULTS, "history")
+        if is_table and isinstance(value, xr.DataArray | xr.Dataset):
+            return _in_place(value, name)
+        if not isinstance(value, Frame) or not is_table or name == "history":
+            return value
+        if on_the_grid or name in _RESULTS or _holds_shares(value):
+            return _in_place(_as_it_stands(value, name), name)
+        return _read(value, name, name)
+
+    @wraps(function)
+    def public(*arguments: Any, **keywords: Any) -> Any:
+        first = [labelled(name, value) for name, value in zip(names, arguments, strict=False)]
+        named = {name: labelled(name, value) for name, value in keywords.items()}
+        return function(*first, *arguments[len(names) :], **named)
+
+    return public  # type: ignore[return-value]
+
+
+def _in_place(table: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray | xr.Dataset:
+    if isinstance(table, xr.DataArray):
+        return with_labels_in_place(table, name)
+    if name == "records":
+        return table
+    table = with_labels_in_place(table, name)
+    if name in _OF_SEVERAL_VARIABLES or "reproduction" in table:
+        return table
+    if len(table) == 1:
+        return table[next(iter(table))].assign_attrs(table.attrs)
+    for key in ("population", "share") if name in ("population", "observed") else ():
+        if key in table:  # A whole result is given for its people.
+            return table[key]
+    if name in _RESULTS:
+        return table
+    raise InputError(
+        f"{name}: it holds several variables ({shorten([*map(str, table)])}). Select one, as "
+        f'with ["{next(iter(table), name)}"].'
+    )
+
+
+def _read(frame: Frame, kind: str, name: str) -> xr.DataArray | xr.Dataset:
+    """Its regions are a batch, and so is any level of its index that no table has."""
+    for level in frame.index.names if frame.index.nlevels > 1 else ():
+        if (
+            isinstance(level, str)
+            and level not in MODEL_DIMENSIONS
+            and not vocabulary.role_of(level)
+        ):
+            members: dict[Any, Any] = {
+                label: _read(rows.droplevel(level), kind, f"{name} ({label})")
+                for label, rows in frame.groupby(level=level, sort=False, observed=True)
+            }
+            return stacked(members, level)  # type: ignore[no-any-return]
+    sheet = frame_sheet(frame, name)
+    if kind == "records":
+        return records(sheet, Choices())
+    return read_every(_READERS[kind], sheet, Choices(EVERY_REGION))  # type: ignore[no-any-return]
+
+
+def _holds_shares(frame: Frame) -> bool:
+    names = [frame.name] if isinstance(frame, pd.Series) else frame.columns
+    return any(name in ("share", "share_by_sex") for name in names) and "population" not in names
+
+
+def _as_it_stands(frame: Frame, name: str) -> xr.Dataset:
+    """By the levels of its index, or else by its columns of labels. It has one column of values."""
+    if isinstance(frame, pd.DataFrame) and frame.columns.name is not None:  # It is a pivot.
+        frame = frame.stack(future_stack=True)
+    if isinstance(frame, pd.Series):
+        frame = frame.to_frame(frame.name or name)
+    keys = [level for level in frame.index.names if level is not None]
+    rows = with_index_as_columns(frame)
+    keys = keys or [key for key in rows if key in MODEL_DIMENSIONS or rows[key].dtype.kind == "O"]
+    if not keys or "" in rows or rows.duplicated(keys).any():
+        raise InputError(
+            f"{name}: its rows are not told apart by named labels. Give it an index named age, "
+            "period or both, with each cell once."
+        )
+    if "age" in keys and rows["age"].dtype.kind not in "iuf":
+        rows["age"] = [(labels.age(str(text)) or [np.nan])[0] for text in rows["age"]]
+    table: xr.Dataset = rows.set_index(keys).to_xarray()
+    if name not in (*_RESULTS, "population", "observed") and "year" in table.dims:
+        table = table.rename(year="period")
+    if len(found := with_labels_in_place(table, name)) != 1:
+        raise InputError(
+            f"{name}: it should have one column of values, but has "
+            f"{', '.join(map(str, found)) or 'none'}. Select that column."
+        )
+    return table
