@@ -1,5 +1,7 @@
 """What the plots share."""
 
+from io import BytesIO
+
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
@@ -14,7 +16,7 @@ from intergen.errors import InputError
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 CONTRASTS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
-SEX_COLOURS = {"female": "#E69F00", "male": "#56B4E9"}
+SEX_COLOURS = {"female": "#E69F00", "male": "#56B4E9", "total": "#009E73"}
 
 
 def ordered_colours(count: int) -> Floats:
@@ -38,8 +40,17 @@ def in_short(count: float, _: object = None) -> str:
     return EngFormatter()(count).replace("G", "bn")
 
 
+class NotebookFigure(Figure):
+    """A figure that a notebook displays. A plain one is only shown once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        picture = BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
+
+
 def blank_figure(size: tuple[float, float]) -> Figure:
-    return Figure(figsize=size, dpi=130, layout="constrained")
+    return NotebookFigure(figsize=size, dpi=130, layout="constrained")
 
 
 def panels(size: tuple[float, float], *titles: str) -> tuple[Figure, list[Axes]]:
