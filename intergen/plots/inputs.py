@@ -37,7 +37,7 @@ class Input:
             raise self.error(f"got {type(given).__name__}, which is not a labelled array")
         for name in names:
             if name in given.data_vars:
-                return given[name].assign_attrs(given.attrs | given[name].attrs)
+                return given[name].assign_attrs(given.attrs)
         raise self._lacks(given, " or ".join(names))
 
     def array(self, given: object, layout: str, *names: str) -> xr.DataArray:
