@@ -23,7 +23,7 @@ MAY_IMPORT = {
 }
 MAY_IMPORT["io"] = MAY_IMPORT["history"] | {"history"}
 for name in ("jobs", "plots", "cli"):
-    MAY_IMPORT[name] |= {"io"}
+    MAY_IMPORT[name] |= {"io", "public_names"}
 PACKAGES = sorted(path.parent.name for path in (ROOT / "intergen").glob("*/__init__.py"))
 
 

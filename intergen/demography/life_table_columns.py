@@ -5,7 +5,7 @@ import xarray as xr
 
 from intergen.core import validators
 from intergen.core.grid import Floats
-from intergen.core.validators import refuse_where, source_name
+from intergen.core.validators import refuse_where
 from intergen.demography.age_groups import age_widths, closed_widths
 from intergen.demography.plausibility import require_survivors_never_rise
 from intergen.demography.time_series import by_age_reached
@@ -24,12 +24,8 @@ def as_columns(mortality: xr.Dataset | xr.DataArray) -> xr.Dataset:
 def life_table_columns(table: xr.Dataset, name: str) -> xr.Dataset:
     """The columns that the table is built on, the main one first, with age last."""
     validators.require_dimension(table, "age", name)
-    if "Tx" in table and not {"Lx", "mx", "ex"} & {*table}:
-        years = table["Tx"]
-        if "lx" in table:
-            table = table.assign(ex=years / table["lx"].where(table["lx"] > 0))
-        else:
-            table = _with_open_end(table.assign(Lx=years - years.shift(age=-1, fill_value=0)))
+    if "Tx" in table and {"qx", "lx"} & {*table} and not {"Lx", "mx", "ex"} & {*table}:
+        table = table.assign(ex=_life_expectancy_from_years_left(table))
     measure = next((key for key in MEASURES if key in table), None)
     if measure is None:
         raise InputError(
@@ -107,6 +103,12 @@ def require_valid_columns(given: xr.Dataset, widths: Floats, name: str) -> None:
         require_survivors_never_rise(given["Lx"] / width, f"{name}, Lx")
 
 
-def _with_open_end(table: xr.Dataset) -> xr.Dataset:
-    widths = np.append(age_widths(table, source_name(table, "mortality"))[:-1], np.inf)
-    return table.assign_coords(age_width=("age", widths))
+def _life_expectancy_from_years_left(table: xr.Dataset) -> xr.DataArray:
+    """Tx over lx. Without lx, the radix is the power of ten that fits the first group's years."""
+    years = table["Tx"]
+    if "lx" in table:
+        return years / table["lx"].where(table["lx"] > 0)
+    alive = -years.diff("age").isel(age=0, drop=True) / float(table["age"].diff("age")[0])
+    survivors = (1 - table["qx"]).cumprod("age").shift(age=1, fill_value=1)
+    radix = alive.copy(data=10 ** np.ceil(np.log10(alive.where(alive > 0).values)))
+    return years / (radix * survivors.where(survivors > 0))

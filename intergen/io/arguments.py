@@ -75,7 +75,7 @@ def _in_place(table: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray | xr.
     if name == "records":
         return table
     table = with_labels_in_place(table, name)
-    if name in _OF_SEVERAL_VARIABLES or "reproduction" in table:
+    if name in _OF_SEVERAL_VARIABLES or {"reproduction", "calendar"} <= {*table}:
         return table
     if len(table) == 1:
         return table[next(iter(table))].assign_attrs(table.attrs)

@@ -156,8 +156,7 @@ def transition(
     Example:
         >>> import intergen
         >>> from intergen import plots
-        >>> from intergen.projection.type_populations import type_populations
-        >>> figure = plots.transition(type_populations(intergen.from_transition()))
+        >>> figure = plots.transition(intergen.type_populations(intergen.from_transition()))
         >>> [axes.get_title("left") for axes in figure.axes[:3]]
         ['Rates', 'Women', 'Age structure']
     """

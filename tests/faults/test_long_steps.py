@@ -18,11 +18,15 @@ CALENDAR, SURVIVORS = np.array([0.2, 0.6, 0.2, 0]), np.array([0.9, 0.8, 0.6, 0.3
 
 def history_in_long_steps(**more):
     level = xr.DataArray(LEVELS, coords={"period": PERIODS})
-    return intergen.from_reproduction(by_age(SURVIVORS, AGES), level, by_age(CALENDAR, AGES), **more)
+    return intergen.from_reproduction(
+        by_age(SURVIVORS, AGES), level, by_age(CALENDAR, AGES), **more
+    )
 
 
 def test_the_renewal_counts_the_daughters_of_girls_born_in_the_period():
-    births = intergen.reconstruct(history_in_long_steps(), closure="renewal")["cohort_births"].values
+    births = intergen.reconstruct(history_in_long_steps(), closure="renewal")[
+        "cohort_births"
+    ].values
     for back in (0, 1):
         mothers = births[back : back + 3] * SURVIVORS[:3]
         assert births[back] == pytest.approx(LEVELS[-1 - back] * CALENDAR[:3] @ mothers, rel=1e-12)

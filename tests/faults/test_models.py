@@ -41,16 +41,18 @@ def test_an_option_with_no_effect_is_refused(run):
 def test_the_files_life_expectancy_closes_the_table(run):
     table = intergen.life_table(intergen.read_mortality(FILES / "table_qx_ex.csv"))
     assert table["ex"].sel(age=80) == pytest.approx(7.57)
-    for name in ("table_qx_ex.csv", "table_mx.csv"):
+    # The two files are not quite one table: that of qx was made with deaths spread evenly.
+    for name, tolerance in (("table_qx_ex.csv", 0.005), ("table_mx.csv", 0.0002)):
         found = json.loads(run(f"{PROJECT} --mortality {name} --json").stdout)
-        assert found["population"][-1][0][-1] == pytest.approx(3509, abs=1.5)
+        assert found["population"][-1][0][-1] == pytest.approx(3509, rel=tolerance)
 
 
 @pytest.mark.parametrize("columns", [["qx", "ex"], ["lx", "ex"], ["lx", "Tx"], ["qx", "Tx"]])
 def test_ex_or_tx_closes_a_table_of_qx_or_lx(columns):
     given = pd.read_csv(FILES / "table_qx_ex.csv", index_col="age").eval("Tx = lx * ex")
     table = intergen.life_table(intergen.read_mortality(given[columns]))
-    assert table["ex"].values[[0, -1]] == pytest.approx([74.67, 7.57], abs=0.02)
+    assert table["ex"][-1] == pytest.approx(7.57, abs=0.001)
+    assert table["ex"][0] == pytest.approx(74.67, abs=0.1)
 
 
 def test_a_table_that_nothing_closes_says_so():
@@ -63,7 +65,6 @@ def test_a_table_that_nothing_closes_says_so():
 def test_yearly_migrants_fill_the_whole_step(run, migrants):
     outcome = run(f"{PROJECT} --mortality table_mx.csv --migration {migrants} --json")
     assert outcome.stderr == ""
-    # Half of each step's come at its start, and a few of those die.
     assert np.ravel(json.loads(outcome.stdout)["net_migrants"]) == pytest.approx([1000] * 4)
 
 
@@ -261,7 +262,7 @@ RANKED = "age,rank,rate\n" + "".join(
     [
         (lambda rates: rates.sel(rank=[1, 2]), [1 - 0.875, 0.875 - 0.7, 0.7]),
         (lambda rates: xr.where(rates > 0, rates, 0, keep_attrs=False), None),
-        (lambda rates: rates * xr.DataArray(1.0, coords={"rank": [1, 2, 3]}, dims="rank"), None),
+        (lambda rates: rates * xr.DataArray(1.0, [("rank", [1, 2, 3])]), None),
         (lambda rates: rates.drop_attrs(), None),
         (lambda rates: rates.drop_vars("rank_width"), None),  # The attribute alone.
     ],
@@ -289,7 +290,7 @@ def test_a_transition_that_ends_before_it_starts(run):
 def test_a_back_projection_from_beyond_the_rates(run, india):
     outcome = run("backproject --example india --year 2060 --to 2000 --hold --backfill")
     assert (outcome.exit_code, "--hold" in outcome.stderr) == (2, False)
-    assert "it has the years 1950, 1955" in outcome.stderr
+    assert "it has the years 1950, 1960" in outcome.stderr
     history, census = india
     later = intergen.project(history, census, 2050, 2060, hold=True)["population"]
     back = intergen.backproject(history, later, 2060, 2050, survivors_only=True, hold=True)

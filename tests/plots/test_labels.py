@@ -1,7 +1,5 @@
 """Who a plot says it shows, and where it puts a slice of a result."""
 
-import sys
-
 import pytest
 import xarray as xr
 from matplotlib.text import Text
@@ -45,15 +43,12 @@ def test_a_whole_result_of_one_sex_is_not_drawn_as_the_other(inputs):
         assert_allclose(drawn.values, 20 * men["share_by_sex"])
 
 
-def test_the_outline_is_named_after_what_it_is(inputs, census, monkeypatch):
+def test_the_outline_is_named_after_what_it_is(inputs, census):
     result = inputs["pyramid"]
     assert legend(plots.pyramid(result, census, label="UN").axes[0])[-1] == "UN (1.2 points away)"
-    comparison = intergen.compare(result["share_by_sex"], census)
-    for attrs, label in (({}, "Observed"), ({"compared_with": "projected"}, "Projected")):
-        comparison.attrs = attrs
-        module = sys.modules["intergen.plots.pyramid"]
-        monkeypatch.setattr(module, "compare", lambda *_: comparison)
-        assert legend(plots.pyramid(result, census).axes[0])[-1].startswith(label)
+    assert legend(plots.pyramid(result, census).axes[0])[-1].startswith("Projected")
+    earlier = intergen.reconstruct(intergen.load_example("india"), 2020, backfill=True)
+    assert legend(plots.pyramid(earlier, census).axes[0])[-1].startswith("Observed")
 
 
 def test_a_whole_result_is_drawn_for_the_sexes_that_are_observed(inputs, census):

@@ -135,5 +135,4 @@ def batch_labels(figure: xr.DataArray) -> dict[str, object]:
 
 def _as_lists(array: xr.DataArray) -> object:
     """A missing value becomes null."""
-    return np.where(array.isnull().values, None, array.values).tolist()  # type:
-    ignore[call - overload]
+    return np.where(array.isnull().values, None, array.values).tolist()  # type: ignore[call-overload]
