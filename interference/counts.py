@@ -1,15 +1,18 @@
-"""A table of counts, checked."""
+"""A table of counts, checked and laid out for the system of equations."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
-from interference.errors import InputError
+from interference.errors import InputError, warn
+from interference.groups import group_widths, suspected_gap
 from interference.hazards import Law
-from interference.labels import Flags, Floats, clock_of, group_widths, refuse, require_counts
+from interference.labels import Flags, Floats, as_numbers, clock_of, refuse, require_counts
+from interference.open_ranks import marked
 from interference.states import States, count_name
 from interference.system import System
+from interference.text_labels import with_counted_events
 
 # Counts that were computed and then printed may exceed the people at risk by this share.
 ROUNDING = 1e-8
@@ -42,7 +45,7 @@ class Counts:
 
 
 def checked_counts(counts: xr.Dataset, law: Law) -> Counts:
-    names = [str(name) for name in getattr(counts, "data_vars", ())]
+    names = [str(name) for name in counts.data_vars]
     phenomena = [name.removesuffix("_events") for name in names if name.endswith("_events")]
     exits = [name.removesuffix("_exits") for name in names if name.endswith("_exits")]
     exits += ["exit"] * ("exits" in names)
@@ -54,12 +57,12 @@ def checked_counts(counts: xr.Dataset, law: Law) -> Counts:
     if both := set(phenomena) & set(exits):
         raise InputError(f"{both.pop()} names both events and exits. Rename one of them.")
     clock = clock_of(counts, "counts")
-    counts = counts.sortby([clock, *(name for name in phenomena if name in counts.dims)])
-    for name in phenomena:
-        if name not in counts.dims:  # All its ranks are together.
-            counts = counts.expand_dims(name).assign_coords({name: (name, [0], {"open": 1})})
+    if gap := suspected_gap(counts, clock, "counts"):
+        warn(f"{gap} Until then, the rates are for the whole of that span.")
+    counts = _by_every_phenomenon(with_counted_events(counts, phenomena, "counts"), phenomena)
     keys = [count_name(event, tuple(phenomena)) for event in phenomena + exits]
     others = [key for key in ("population", "entries", "weight") if key in counts]
+    counts = counts.assign({key: as_numbers(counts[key], key).variable for key in others + keys})
     for key in others + keys:
         require_counts(counts[key], key)
     template = xr.broadcast(*(counts[key] for key in others + keys))[0]
@@ -82,10 +85,25 @@ def checked_counts(counts: xr.Dataset, law: Law) -> Counts:
         given,
         np.nan_to_num(events),
         weight,
-        states.flat(group_widths(counts, clock, "counts")),
+        states.flat(group_widths(counts, clock)),
     )
     _require_people_for_the_events(checked)
     return checked
+
+
+def _by_every_phenomenon(counts: xr.Dataset, phenomena: list[str]) -> xr.Dataset:
+    """A phenomenon that is no dimension has all its ranks together, as 0+."""
+    for name in phenomena:
+        if name in counts.dims:
+            continue
+        if name in counts.variables:
+            raise InputError(
+                f"counts: {name} is a label but not a dimension, so it is not known who comes from "
+                f"its other states. Keep them from 0, as in .sel({name}=[0]), or drop the label if "
+                f"the event {name} can repeat."
+            )
+        counts = marked(counts.expand_dims({name: [0]}), name, last_is_open=True)
+    return counts
 
 
 def _require_people_for_the_events(counts: Counts) -> None:

@@ -1,6 +1,5 @@
 """From counts to the quotients of each phenomenon, freed of the others."""
 
-import warnings
 from collections.abc import Iterable
 from statistics import NormalDist
 from typing import Literal, get_args
@@ -8,11 +7,13 @@ from typing import Literal, get_args
 import numpy as np
 import xarray as xr
 
-from interference import variance
+from interference import meanings, variance
+from interference.arguments import Variables, takes_tables
 from interference.counts import Counts, checked_counts
-from interference.errors import EstimateWarning, InputError
+from interference.descriptions import Meaning, describe
+from interference.errors import InputError, warn
 from interference.hazards import LAWS
-from interference.labels import Flags, Floats, first_cell, refuse, require_option
+from interference.labels import CLOCKS, Flags, Floats, first_cell, refuse, require_option
 from interference.relations import Relation, possible_events
 from interference.system import Solution, backwards
 
@@ -20,9 +21,26 @@ Method = Literal["exact", "approximate"]
 Hazard = Literal["uniform", "constant"]
 
 # An approximate quotient this far from the exact one is reported.
-FAR = 0.01
+LARGEST_QUIET_ERROR = 0.01
+
+_MEANINGS = {
+    "quotient": Meaning("probability of the event within the group, if it acted alone", "1"),
+    "se": Meaning("standard error of the quotient", "1"),
+    "lower": Meaning("lower bound of the quotient's confidence interval", "1"),
+    "upper": Meaning("upper bound of the quotient's confidence interval", "1"),
+    "rate": Meaning("events per person and year in the state", "year-1"),
+    "rate_se": Meaning("standard error of the rate", "year-1"),
+    "events": Meaning("events of the people in the state", "count"),
+    "at_risk": Meaning("people at risk, as events over quotient", "count"),
+    "possible": Meaning("whether the declared relations allow the event"),
+    "population": meanings.POPULATION,
+    "person_years": Meaning("years lived in the state within the group", "year"),
+    "weight": meanings.WEIGHT,
+    "covariance": Meaning("covariance of two quotients of the same group", "1"),
+}
 
 
+@takes_tables(counts=Variables(by=(*CLOCKS, "event")))
 def estimate(
     counts: xr.Dataset,
     method: Method = "exact",
@@ -32,37 +50,64 @@ def estimate(
     confidence: float | None = 0.95,
     covariance: bool = False,
 ) -> xr.Dataset:
-    """The probability of each next event in an age group, if that risk acted alone.
+    """Estimate the probability of each event in an age group, as if that risk acted alone.
+
+    That probability is the event's quotient. Dividing events by people would understate it, since
+    some people have another event first. People are in a state, such as u=1, v=0: they have had
+    one event of the phenomenon u, say marriage, and none of v, say birth.
 
     Args:
-        counts: by `age` (or `duration`), and by one dimension for each phenomenon, such as `u` and
-            `v`, which counts its earlier events. Other dimensions are batches. The variables are
+        counts: people and events, as a Dataset or a DataFrame. They are by `age` (or `duration`),
+            in years, and by one dimension for each phenomenon, such as `u` and `v`, which counts
+            its earlier events from 0. Other dimensions are separate tables. The variables are
 
             - `population`, at the exact age at which the group starts;
-            - `u_events`, `v_events`, ...: those by which people leave each state. If the last
-              rank has the attribute `open`, or there is no such dimension, they leave it unchanged;
+            - `u_events`, `v_events`, ...: those by which people leave each state. They leave it
+              unchanged in an open last rank (labelled "2+", or with `inf` in a coordinate
+              `u_width`), and if the phenomenon is no dimension;
             - if any, `exits` (or `death_exits`, `emigration_exits`, ...) and `entries`;
             - for weighted counts, `weight`: the sum of the squared weights over their sum.
-        method: "exact" solves the systems I and II. "approximate" is III to VII.
-        hazard: each risk alone spreads its events evenly ("uniform"), or is "constant".
-        relations: what the counts must hold, such as ("u", "permits", "v") or "prevents".
-        confidence: the level of the intervals. None skips all that needs a variance.
-        covariance: also give the covariances between the quotients of each age.
+        method: "exact" solves the equations of all the risks together. "approximate" divides the
+            events by the people at the start, plus half of those who arrive, less half of those
+            who leave in another way.
+        hazard: how each risk, alone, would act within a group. "uniform" spreads its events
+            evenly; "constant" keeps its intensity constant.
+        relations: what the counts must hold, as triples such as ("u", "permits", "v") or
+            ("v", "prevents", "u").
+        confidence: the level of the intervals, between 0 and 1. None skips all variances.
+        covariance: whether to give the covariances between the quotients of each age too.
 
     Returns:
         A Dataset, by `event` and the dimensions of the counts, of
 
-        - `quotient`, missing where nobody is at risk, with its standard error `se`, and `lower`
-          and `upper`, the bounds of Wilson's interval;
-        - `rate`, the events per person-year, and `rate_se`;
+        - `quotient`, missing where nobody is at risk or the rank is open, with its standard error
+          `se`, and `lower` and `upper`, the bounds of Wilson's interval;
+        - `rate`, the events per person-year, and `rate_se`; an open age group has none;
         - `events`, `at_risk` (events over quotient) and `possible` (under the `relations`);
         - `population`, `person_years` and `weight`, which are not by event;
         - `covariance`, by `other_event`, `other_u`, ... too.
+
+        The coordinate `hazard` records that choice, for `occupancy`.
+
+    Source: Courgeau (1977), systems I and II; formulas III to VII for the approximation.
+
+    Example:
+        Among 1,000 people, quotients of 0.3 and 0.2 give 1000 * 0.3 * (1 - 0.2 / 2) = 270 events
+        of one kind, and 1000 * 0.2 * (1 - 0.3 / 2) = 170 of the other.
+
+        >>> import pandas as pd
+        >>> import interference
+        >>> row = {"age": 20, "u": 0, "v": 0, "population": 1000, "u_events": 270, "v_events": 170}
+        >>> estimates = interference.estimate(pd.DataFrame([row]))
+        >>> estimates["quotient"].sel(age=20, u=0, v=0).round(6).values.tolist()
+        [0.3, 0.2]
     """
     require_option("method", method, get_args(Method))
     require_option("hazard", hazard, LAWS)
     if not 0 < (0.5 if confidence is None else confidence) < 1:
         raise InputError(f"`confidence={confidence}` is not a level. Give one such as 0.95.")
+    if "hazard" in counts.dims:
+        raise InputError("counts: hazard names one of its dimensions. Rename that dimension.")
     table = checked_counts(counts, LAWS[hazard])
     states, moves = table.states, table.moves
     possible = possible_events(table, relations)
@@ -85,7 +130,8 @@ def estimate(
         exact, quotient = quotient, moves / np.maximum(at_risk, 1e-300)
         _warn_if_far(table, quotient, exact)
 
-    person_years = np.where(observed, time_lived * table.widths, np.nan)
+    widths = np.where(np.isinf(table.widths), np.nan, table.widths)  # An open group has no length.
+    person_years = np.where(observed, time_lived * widths, np.nan)
     lived = np.where(person_years > 0, person_years, np.nan)[..., None]
     weight = np.where(observed, table.weight, 1.0)
     result = {
@@ -102,12 +148,12 @@ def estimate(
     if confidence is not None:
         of_counts, jacobian = variance.moments(table.system, solution.x, weight)
         if method == "exact":
-            gradient = variance.exact_gradient(jacobian, _merged(free), _merged(slopes))
+            gradient = variance.exact_gradient(jacobian, _one_axis(free), _one_axis(slopes))
         else:
             gradient = _approximate_gradient(table, quotient, at_risk)
         of_quotients = gradient @ of_counts @ gradient.mT
         se = np.sqrt(np.maximum(np.diagonal(of_quotients, 0, -2, -1), 0)).reshape(quotient.shape)
-        bounds = _wilson(result["quotient"], se, at_risk / weight[..., None], confidence)
+        bounds = _wilson_interval(result["quotient"], se, at_risk / weight[..., None], confidence)
         result |= {
             "se": np.where(known, se, np.nan),
             "lower": bounds[0] * possible,
@@ -115,7 +161,7 @@ def estimate(
             "rate_se": np.sqrt(table.events * weight[..., None]) / lived,
         }
         if covariance:
-            both = _merged(known)[:, None] & _merged(known)[..., None]
+            both = _one_axis(known)[:, None] & _one_axis(known)[..., None]
             extra["covariance"] = states.labelled_pairs(np.where(both, of_quotients, np.nan))
     elif covariance:
         raise InputError("Covariances need the variances. Give a `confidence=`.")
@@ -123,7 +169,13 @@ def estimate(
         {"confidence": confidence} if confidence else {}
     )
     labelled = {key: states.labelled(values) for key, values in result.items()}
-    return xr.Dataset(labelled | extra, attrs=attrs)
+    estimates = xr.Dataset(labelled | extra, attrs=attrs).assign_coords(hazard=hazard)
+    of_labels = meanings.of_states(states.template, states.events)
+    of_others = {
+        f"other_{key}": Meaning(f"{meaning.long_name}, for the other quotient", meaning.units)
+        for key, meaning in of_labels.items()
+    }
+    return describe(estimates, of_labels | of_others | _MEANINGS)
 
 
 def _solve(table: Counts) -> Solution:
@@ -139,16 +191,14 @@ def _solve(table: Counts) -> Solution:
 
 def _warn_if_far(table: Counts, approximate: Floats, exact: Floats) -> None:
     distance = np.abs(approximate - exact)
-    if distance.max() > FAR:
+    if far := np.sum(distance > LARGEST_QUIET_ERROR):
         worst = np.unravel_index(distance.argmax(), distance.shape)
         place = np.zeros(distance.shape, dtype=bool)
         place[worst] = True
-        warnings.warn(
-            f"The approximation is over {FAR} from the exact quotient in {np.sum(distance > FAR)} "
+        warn(
+            f"The approximation is over {LARGEST_QUIET_ERROR} from the exact quotient in {far} "
             f"of the cells. It is {approximate[worst]:.4f} instead of {exact[worst]:.4f} at "
-            f'{first_cell(table.states.labelled(place))}. Prefer `method="exact"`.',
-            EstimateWarning,
-            stacklevel=3,
+            f'{first_cell(table.states.labelled(place))}. Prefer `method="exact"`.'
         )
 
 
@@ -159,12 +209,17 @@ def _approximate_gradient(table: Counts, quotient: Floats, at_risk: Floats) -> F
     slopes = (
         (targets.ravel() == source[:, None]) * 1.0 - (source == source[:, None]) + identity
     ) / 2
-    people = _merged(np.where(at_risk > 0, at_risk, np.inf))
-    return np.asarray((identity - _merged(quotient)[..., None] * slopes) / people[..., None])
+    people = _one_axis(np.where(at_risk > 0, at_risk, np.inf))
+    return np.asarray((identity - _one_axis(quotient)[..., None] * slopes) / people[..., None])
 
 
-def _wilson(q: Floats, se: Floats, at_risk: Floats, confidence: float) -> tuple[Floats, Floats]:
-    """With the number of people that would give this standard error, or else `at_risk`."""
+def _wilson_interval(
+    q: Floats, se: Floats, at_risk: Floats, confidence: float
+) -> tuple[Floats, Floats]:
+    """Wilson's bounds, for the sample size that would give a proportion this standard error.
+
+    A quotient of 0 or 1 has no standard error to go by, so `at_risk` is its sample size.
+    """
     z = NormalDist().inv_cdf((1 + confidence) / 2)
     inside = (q > 0) & (q < 1) & (se > 0)
     n = np.maximum(np.where(inside, q * (1 - q) / np.where(inside, se, 1) ** 2, at_risk), 1e-100)
@@ -174,6 +229,6 @@ def _wilson(q: Floats, se: Floats, at_risk: Floats, confidence: float) -> tuple[
     return np.clip(lower, 0, q), np.clip(upper, q, 1)
 
 
-def _merged(values: Floats | Flags) -> np.ndarray:
-    """With states and events on one axis."""
+def _one_axis(values: Floats | Flags) -> np.ndarray:
+    """From (table, state, event) to (table, state and event), as the variances need."""
     return values.reshape(len(values), -1)

@@ -1,29 +1,47 @@
 """From quotients to populations and counts."""
 
-import warnings
+from typing import cast
 
 import numpy as np
 import xarray as xr
 
-from interference.errors import EstimateWarning, InputError
+from interference import meanings
+from interference.arguments import Values, takes_tables
+from interference.descriptions import describe
+from interference.errors import InputError, warn
+from interference.estimates import (
+    ESTIMATES,
+    checked_estimates,
+    events_of,
+    hazard_of,
+    not_by_event,
+)
 from interference.estimation import Hazard
+from interference.groups import group_bounds, group_widths, require_no_gap
 from interference.hazards import LAWS
 from interference.labels import (
+    CLOCKS,
     Floats,
     clock_of,
     first_cell,
-    group_bounds,
-    group_widths,
     refuse,
     require_counts,
     require_dimensions,
     require_option,
     require_quotients,
 )
+from interference.matching import at_first_age, matched
+from interference.open_ranks import is_open, marked
 from interference.states import States, count_name
 from interference.system import OUTSIDE, System, forwards
+from interference.text_labels import with_counted_events
 
 
+@takes_tables(
+    quotient=Values(by=(*CLOCKS, "event")),
+    population=Values(by=CLOCKS, own_labels=(*CLOCKS, "event")),
+    entries=Values(by=CLOCKS),
+)
 def expected_counts(
     quotient: xr.DataArray,
     population: xr.DataArray,
@@ -31,41 +49,60 @@ def expected_counts(
     entries: xr.DataArray | None = None,
     hazard: Hazard = "uniform",
 ) -> xr.Dataset:
-    """Solve the systems I and II forwards: the inverse of `estimate`.
+    """The people and events that given quotients lead to: the inverse of `estimate`.
 
     Args:
-        quotient: by `event`, `age` and the phenomena. An event that is not a dimension is an exit.
-        population: by state. If it is by `age` too, each age starts from its own; otherwise it is a
-            cohort at the first age, which is followed.
-        entries: the people who come in from outside, spread evenly over each age group.
+        quotient: each event's probability within the age group if it acted alone, by `event`,
+            `age` (or `duration`) and each phenomenon's number of earlier events. An event that is
+            not a dimension is an exit. Those of an open last rank are not used.
+        population: people, by the phenomena. If they are given for every `age`, each age starts
+            from its own; otherwise they are a cohort at the first age, which is followed.
+        entries: the people who come in from outside, by `age` and the phenomena, spread evenly
+            over each age group.
+        hazard: "uniform" or "constant", as in `estimate`. Quotients that were estimated with a
+            constant hazard say so, and are refused under the other.
 
     Returns:
-        The counts, as `estimate` takes them, and `population_at_end`, of each age group.
-        A missing quotient counts as 0, with a warning if anybody meets it.
+        A Dataset of the counts, as `estimate` takes them, and of `population_at_end`, of each age
+        group. A missing quotient counts as 0, with a warning if anybody meets it.
+
+    Source: Courgeau (1977), systems I and II.
+
+    Example:
+        With quotients of 0.3 for u and 0.2 for death, 1000 * 0.3 * (1 - 0.2 / 2) people have u.
+
+        >>> import pandas as pd
+        >>> import interference
+        >>> quotient = pd.DataFrame(
+        ...     {"event": ["u", "death"], "age": 20, "u": 0, "quotient": [0.3, 0.2]}
+        ... )
+        >>> people = pd.Series({0: 1000}).rename_axis("u")
+        >>> interference.expected_counts(quotient, people)["u_events"].round(6).item()
+        270.0
     """
     require_option("hazard", hazard, LAWS)
     require_dimensions(quotient, "quotient", "event")
     require_quotients(quotient, "quotient")
-    clock, law = clock_of(quotient, "quotient"), LAWS[hazard]
-    given = {"population": population, "entries": xr.DataArray(0) if entries is None else entries}
-    try:
-        xr.align(quotient, *given.values(), join="exact")
-    except ValueError as error:
+    if hazard == "uniform" and hazard_of(quotient, "quotient") == "constant":
         raise InputError(
-            "The quotients and the people differ in labels. Give both the same ages and states."
-        ) from error
-    for name, people in given.items():
-        require_counts(people, name)
-        refuse(people.isnull(), f"{name}: it is missing", "Give it, as 0 if there is nobody.")
-    template = xr.broadcast(quotient.isel(event=0, drop=True), *given.values())[0]
-    template = template.assign_coords(quotient.drop_vars("event").coords)
-    states = States.of(template, [str(event) for event in quotient["event"].values], clock)
+            'quotient: it was estimated with a constant hazard. Pass `hazard="constant"`, or drop '
+            "its coordinate hazard to spread the events evenly all the same."
+        )
+    clock, law = clock_of(quotient, "quotient"), LAWS[hazard]
+    follows_a_cohort = population.sizes.get(clock, 1) == 1
+    if follows_a_cohort:
+        require_no_gap(quotient, clock, "quotient")
+        population = at_first_age(population, quotient, clock, "population")
+    given = {"population": population, "entries": xr.DataArray(0) if entries is None else entries}
+    of_labels = meanings.of_states(quotient, events_of(quotient))
+    states, quotient, people = _on_the_same_states(quotient, given, clock)
     quotients = states.flat(quotient)
     x = law.parameter(np.nan_to_num(quotients) * ~states.repeats)
-    start, arriving = (states.flat(people).copy() for people in given.values())
+    start, arriving = (states.flat(values).copy() for values in people)
 
     events, end = np.zeros_like(x), np.zeros_like(start)
-    groups = 1 if clock in population.dims else template.sizes[clock]
+    # The tables of one age are every so many rows, as the age is the last of their dimensions.
+    groups = quotient.sizes[clock] if follows_a_cohort else 1
     for group in range(groups):
         rows = slice(group, None, groups)
         if group:
@@ -73,7 +110,7 @@ def expected_counts(
         system = System(law, states.targets, start[rows], arriving[rows])
         events[rows] = forwards(system, x[rows]).events
         passing = start[rows] + system.arrivals(events[rows])
-        end[rows] = np.maximum(passing - events[rows].sum(axis=-1), 0)  # But for rounding.
+        end[rows] = np.maximum(passing - events[rows].sum(axis=-1), 0)  # Rounding may go below 0.
     _warn_of_missing(states, quotients, start + end)
 
     events = np.where(states.repeats, np.nan, events)
@@ -81,39 +118,112 @@ def expected_counts(
     for k, event in enumerate(states.events):
         counts[count_name(event, states.phenomena)] = events[..., k]
     counts |= ({} if entries is None else {"entries": arriving}) | {"population_at_end": end}
-    return xr.Dataset({key: states.labelled(values) for key, values in counts.items()})
+    labelled = xr.Dataset({key: states.labelled(values) for key, values in counts.items()})
+    return meanings.described_counts(labelled.drop_vars("hazard", errors="ignore"), of_labels)
 
 
+@takes_tables(
+    estimates=ESTIMATES,
+    initial=Values(columns=("population", "occupancy"), own_labels=(*CLOCKS, "event")),
+)
 def occupancy(estimates: xr.Dataset, initial: xr.DataArray | None = None) -> xr.DataArray:
     """The share of a cohort in each state at each exact age, if nobody entered or left.
 
     Args:
-        estimates: a result of `estimate`.
-        initial: the cohort by state at the first age; by default the first people observed.
+        estimates: a result of `estimate`, as a Dataset or a DataFrame, with every age group of
+            its span. Its `quotient`, its `hazard` and, without `initial`, its `population` are
+            used.
+        initial: the cohort at the first age, as people or shares by each phenomenon's number of
+            earlier events. By default it is the first people observed.
+
+    Returns:
+        Shares that sum to 1 over the states, by exact `age` (or `duration`): the start of each
+        group, and the end of the last. Those who have an event of a closed last rank leave them.
+
+    Source: Courgeau (1977), system I.
+
+    Example:
+        A fifth marry at 20 and half of the rest at 21, so 0.8 * 0.5 are single at 22.
+
+        >>> import pandas as pd
+        >>> import interference
+        >>> counts = pd.DataFrame(
+        ...     {"age": [20, 21], "u": 0, "population": [100, 80], "u_events": [20, 40]}
+        ... )
+        >>> shares = interference.occupancy(interference.estimate(counts))
+        >>> shares.sel(u=0).round(6).values.tolist()
+        [1.0, 0.8, 0.4]
     """
-    clock = clock_of(estimates, "estimates")
-    phenomena = [str(event) for event in estimates["event"].values if event in estimates.dims]
-    bounds = group_bounds(group_widths(estimates, clock, "estimates"), "estimates")
+    needed = ["quotient", "population"] if initial is None else ["quotient"]
+    checked = checked_estimates(estimates, *needed)
+    if (hazard := hazard_of(estimates, "estimates")) is None:
+        raise InputError(
+            "estimates: it does not say which hazard it was estimated with. Add that, as in "
+            '.assign_coords(hazard="uniform").'
+        )
+    clock = clock_of(checked, "estimates")
+    require_no_gap(checked, clock, "estimates")
+    phenomena = [event for event in events_of(checked) if event in checked.dims]
+    if not phenomena:
+        raise InputError("estimates: it has no states. Keep a phenomenon, with its dimension.")
     if initial is None:
-        people = estimates["population"].fillna(0)
+        people = not_by_event(checked["population"], "population").fillna(0)
         first = people.isel({clock: (people.sum(phenomena) > 0).argmax(clock)})
         initial = first.reset_coords(drop=True)
+    else:
+        initial = at_first_age(initial, checked, clock, "initial")
+        require_dimensions(initial, "initial", *(set(phenomena) - set(initial.dims)))
+        require_counts(initial, "initial")
     total = initial.sum(phenomena)
     refuse(total == 0, "There is nobody to follow", "Give the `initial=` population.")
     counts = expected_counts(
-        estimates["quotient"].sel(event=phenomena),
-        initial / total,
-        hazard=estimates.attrs["hazard"],
-    ).reset_coords(drop=True)
-    shares = [counts["population"], counts["population_at_end"].isel({clock: [-1]})]
-    return xr.concat(shares, clock).assign_coords({clock: bounds}).rename("occupancy")
+        checked["quotient"].sel(event=phenomena), initial / total, hazard=cast(Hazard, hazard)
+    )
+    of_groups = [key for key in counts.coords if key != clock and clock in counts[key].dims]
+    counts = counts.drop_vars([*of_groups, f"{clock}_width"], errors="ignore")
+    shares = xr.concat(
+        [counts["population"], counts["population_at_end"].isel({clock: [-1]})],
+        clock,
+        coords="minimal",
+        compat="override",
+        join="exact",
+    ).assign_coords({clock: group_bounds(group_widths(checked, clock))})
+    return describe(
+        shares.rename("occupancy"),
+        meanings.of_states(checked, phenomena)
+        | {clock: meanings.EXACT[clock], "occupancy": meanings.OCCUPANCY},
+    )
+
+
+def _on_the_same_states(
+    quotient: xr.DataArray, given: dict[str, xr.DataArray], clock: str
+) -> tuple[States, xr.DataArray, list[xr.DataArray]]:
+    """The states, and the quotients and the people with their labels in the same order."""
+    events = events_of(quotient)
+    tables = {"quotient": with_counted_events(quotient, events, "quotient")}
+    for name, values in given.items():
+        require_counts(values, name)
+        refuse(values.isnull(), f"{name}: it is missing", "Give it, as 0 if there is nobody.")
+        tables[name] = with_counted_events(not_by_event(values, name), events, name)
+    quotient, *people = matched(tables)
+    for event in events:
+        open_in = [
+            name for name, one in tables.items() if event in one.dims and is_open(one, event)
+        ]
+        if open_in and "quotient" not in open_in and event in quotient.dims:
+            refuse(
+                quotient.sel(event=[event]).isel({event: [-1]}) > 0,
+                f"The last {event} is open in {open_in[0]}, but it is closed and has a quotient",
+                "Mark it as open in both, or in neither.",
+            )
+            quotient = marked(quotient, event, last_is_open=True)
+    cells = quotient.isel(event=0, drop=True)
+    template = xr.broadcast(cells, *people)[0].assign_coords(cells.coords)
+    return States.of(template, events, clock), quotient, people
 
 
 def _warn_of_missing(states: States, quotients: Floats, people: Floats) -> None:
+    # A closed last rank may have no next event, so a missing quotient is in order there.
     matters = (states.targets != OUTSIDE) | (np.arange(len(states.events)) >= len(states.phenomena))
     if (met := np.any(np.isnan(quotients) & matters, axis=-1) & (people > 1e-12)).any():
-        warnings.warn(
-            f"A missing quotient counts as 0 at {first_cell(states.labelled(met))}.",
-            EstimateWarning,
-            stacklevel=3,
-        )
+        warn(f"A missing quotient counts as 0 at {first_cell(states.labelled(met))}.")

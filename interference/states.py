@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from interference.errors import InputError
 from interference.labels import Flags, Floats, Integers
+from interference.open_ranks import is_open
 from interference.system import OUTSIDE
 
 
@@ -26,12 +26,8 @@ class States:
 
     @classmethod
     def of(cls, template: xr.DataArray, events: list[str], clock: str) -> "States":
+        """The template's phenomena must have been put in order by `with_counted_events`."""
         phenomena = tuple(event for event in events if event in template.dims)
-        for name in phenomena:
-            if not np.array_equal(template[name].values, np.arange(template.sizes[name])):
-                raise InputError(
-                    f"{name}: it counts earlier events, so its labels must be 0, 1, 2, ..."
-                )
         exits = (event for event in events if event not in phenomena)
         return cls(template.transpose(..., clock, *phenomena), phenomena, (*phenomena, *exits))
 
@@ -60,7 +56,7 @@ class States:
         """By (state, event): true for an open last rank, whose events leave the state as it is."""
         repeats = np.zeros(self.targets.shape, dtype=bool)
         for k, name in enumerate(self.phenomena):
-            repeats[:, k] = self.at_last_rank[:, k] & bool(self.template[name].attrs.get("open"))
+            repeats[:, k] = self.at_last_rank[:, k] & is_open(self.template, name)
         return repeats
 
     def flat(self, values: xr.DataArray | float) -> Floats:
