@@ -1,13 +1,14 @@
 """Individual records, checked and cut into the spells that each person spends in each state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from interference.errors import InputError
-from interference.labels import Flags, Floats, Integers, refuse, require_counts
+from interference.labels import Flags, Floats, Integers, as_numbers, refuse, require_counts
 
 Events = Mapping[str, str | Sequence[str]]
 
@@ -22,10 +23,10 @@ class Lives:
     An event that did not happen has the time `inf`.
     """
 
-    phenomena: dict[str, str]  # Each with the columns of its events.
-    shape: tuple[int, ...]
+    phenomena: dict[str, str]  # Each one's name, and the names of the columns of its events.
+    shape: tuple[int, ...]  # The number of states of each phenomenon.
     times: Floats
-    kinds: Integers
+    kinds: Integers  # Each event's phenomenon, by its position.
     entry: Floats
     exit: Floats
     weight: Floats
@@ -46,7 +47,7 @@ class Lives:
         return np.asarray(self.states[np.arange(len(so_far)), so_far])
 
     def labelled(self, values: Floats, clock: str, labels: Floats) -> xr.DataArray:
-        """From (time, state)."""
+        """Values by (time, state), with a dimension for each phenomenon in place of the state."""
         ranks = {
             name: (name, np.arange(size), {"long_name": columns})
             for (name, columns), size in zip(self.phenomena.items(), self.shape, strict=True)
@@ -58,28 +59,31 @@ class Lives:
 def checked_lives(
     records: xr.Dataset, events: Events, exit_age: str, entry_age: str | None, weight: str | None
 ) -> Lives:
-    if not events:
+    if not isinstance(events, Mapping) or not events:
         raise InputError('No event is named. Give their columns, as in {"u": "first_marriage"}.')
-    exits = column(records, exit_age, complete=True)
-    entries = column(records, entry_age, complete=True) if entry_age else xr.zeros_like(exits)
+    exits = column_of(records, exit_age, complete=True)
+    column = partial(column_of, records, beside=exits)
+    entries = xr.zeros_like(exits) if entry_age is None else column(entry_age, complete=True)
     refuse(entries > exits, f"{entry_age} is after {exit_age}", "Correct the record.")
     times, kinds, shape, columns = [], [], [], {}
     for kind, (phenomenon, names) in enumerate(events.items()):
-        names = [names] if isinstance(names, str) else list(names)
+        names = [names] if isinstance(names, str) or not np.iterable(names) else list(names)
+        if not names or not all(isinstance(name, str) for name in names):
+            raise InputError(
+                f"events: {phenomenon} names no column. Give a name, or a list of them."
+            )
         columns[phenomenon] = ", ".join(names)
         shape.append(len(names) + 1)
         for rank, name in enumerate(names):
-            ages = column(records, name)
+            ages = column(name)
             remedy = "Correct the record, or leave the event out if it was not observed."
             refuse(ages > exits, f"{name} is after {exit_age}", remedy)
             if rank:
-                early = ages.notnull() & ~(ages >= column(records, names[rank - 1]))
+                early = ages.notnull() & ~(ages >= column(names[rank - 1]))
                 refuse(early, f"{name} comes before {names[rank - 1]}", "List the ranks in order.")
             times.append(ages.fillna(np.inf).values)
             kinds.append(kind)
-    weights = (
-        column(records, weight, complete=True, is_age=False) if weight else xr.ones_like(exits)
-    )
+    weights = xr.ones_like(exits) if weight is None else column(weight, complete=True, is_age=False)
     # A stable sort leaves one person's simultaneous events in the order in which they are named.
     order = np.argsort(np.transpose(times), axis=-1, kind="stable")
     return Lives(
@@ -93,21 +97,28 @@ def checked_lives(
     )
 
 
-def column(
-    records: xr.Dataset, name: str, *, complete: bool = False, is_age: bool = True
+def column_of(
+    records: xr.Dataset,
+    name: str,
+    *,
+    beside: xr.DataArray | None = None,
+    complete: bool = False,
+    is_age: bool = True,
 ) -> xr.DataArray:
+    """Checked numbers, for the same people as the column `beside`."""
+    if not isinstance(name, Hashable):
+        raise InputError(
+            "A column is given by its values. Put it in the records, and give its name."
+        )
     if name not in records:
         raise InputError(f"There is no column {name}. Choose among {', '.join(map(str, records))}.")
-    values = records[name]
-    if (
-        not isinstance(values, xr.DataArray)
-        or values.ndim != 1
-        or values.dtype.kind not in "iuf"
-        or not values.size
-    ):
+    values = as_numbers(records[name], name)
+    if values.ndim != 1 or not values.size:
+        raise InputError(f"{name} is not a column of numbers. Give one entry for each person.")
+    if beside is not None and values.dims != beside.dims:
         raise InputError(
-            f"{name} is not a column of numbers. Pass an xarray.Dataset with one entry for each "
-            "person, such as table.to_xarray()."
+            f"{name} is by {values.dims[0]}, but {beside.name} is by {beside.dims[0]}. Give all "
+            "the columns for the same people, along one dimension."
         )
     require_counts(values, name)
     if is_age:

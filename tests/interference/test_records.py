@@ -147,6 +147,8 @@ def test_quotients_by_the_time_since_and_the_age_at_an_earlier_event():
         ({"v": [19, 22]}, {"events": {"u": ["u", "v"]}}, "v comes before u at person 0"),
         ({"entry": [0, 31]}, {"entry_age": "entry"}, "entry is after end"),
         ({}, {"weight": "w"}, "no column w. Choose among u, end"),
+        ({}, {"weight": np.ones(2)}, "give its name"),
+        ({}, {"events": {"u": [20, 21]}}, "u names no column"),
         ({}, {"clock": "duration"}, "`after=`"),
         ({}, {"after": "u", "ages_at_event": [25]}, "from 20 or less"),
         ({}, {"step": 0}, "not a width"),
