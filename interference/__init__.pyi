@@ -9,12 +9,12 @@ from .errors import InputError as InputError
 from .estimation import estimate as estimate
 from .expectation import expected_counts as expected_counts
 from .expectation import occupancy as occupancy
-from .multistate import marital_transitions as marital_transitions
 from .multistate import multistate_table as multistate_table
-from .multistate import transition_rates as transition_rates
 from .relations import interference_table as interference_table
 from .relations import relations_between as relations_between
 from .tables import delete_cause as delete_cause
 from .tables import pure_table as pure_table
 from .tabulation import aalen_johansen as aalen_johansen
 from .tabulation import tabulate as tabulate
+from .transitions import marital_transitions as marital_transitions
+from .transitions import transition_rates as transition_rates

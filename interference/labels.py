@@ -113,36 +113,6 @@ def require_completed_ages(table: xr.DataArray | xr.Dataset, name: str) -> None:
         )
 
 
-def group_widths(array: xr.DataArray | xr.Dataset, clock: str, name: str) -> xr.DataArray:
-    """From a coordinate such as `age_width`, or else the distance to the next sorted label.
-
-    The last group is then as wide as the one before it, and a single group is one year wide.
-    """
-    labels = array[clock].values.astype(float)
-    spacing = np.diff(labels)
-    if np.any(spacing <= 0):
-        raise InputError(f"{name}: its {clock}s are not distinct and in order. Sort them.")
-    widths = np.append(spacing, spacing[-1] if spacing.size else 1)
-    if f"{clock}_width" in array.coords:
-        stated = array[f"{clock}_width"].values
-        widths = np.where(np.isnan(stated), widths, stated)
-    return xr.DataArray(widths, coords={clock: array[clock].values})
-
-
-def group_bounds(widths: xr.DataArray, name: str) -> Floats:
-    """The exact ages that bound groups which must follow one another."""
-    starts = widths[widths.dims[0]]
-    ends = starts + widths
-    refuse(
-        abs(ends.shift({widths.dims[0]: 1}) - starts) > 1e-6,
-        f"{name}: a group does not start where the one before it ends,",
-        "Give every group, so that a cohort can be followed.",
-    )
-    bounds = np.append(starts.values, ends.values[-1])
-    whole = np.isfinite(bounds).all() and np.all(bounds == np.rint(bounds))
-    return bounds.astype(np.int64) if whole else bounds
-
-
 def per(events: xr.DataArray, people: xr.DataArray) -> xr.DataArray:
     """A rate or a quotient. It is missing where nobody is at risk."""
     return events / people.where(people > 0)

@@ -1,100 +1,51 @@
 """Multistate tables with any states and transitions, cycles included."""
 
-import warnings
+from typing import cast
 
 import numpy as np
 import xarray as xr
 from scipy.linalg import expm
 
 from interference import labels
-from interference.errors import EstimateWarning, InputError
+from interference.arguments import Values, takes_tables
+from interference.descriptions import Meaning, describe
+from interference.errors import InputError, warn
+from interference.groups import group_widths, require_no_gap
 from interference.labels import Floats, per, refuse
+from interference.matching import at_first_age, matched
+from interference.transitions import MARITAL_STATES, MOVES, STATES
 
-MARITAL_STATES = ["single", "married", "divorced", "widowed", "dead"]
-Numbers = xr.DataArray | float
-
-
-def transition_rates(
-    transitions: xr.DataArray,
-    population: xr.DataArray | None = None,
-    *,
-    person_years: xr.DataArray | None = None,
-) -> xr.DataArray:
-    """Occurrence-exposure rates per year, which are missing where nobody is exposed.
-
-    Args:
-        transitions: the moves D, by `age`, `origin` and `destination`.
-        population: a cohort's people C, by `state` and exact `age`, at both ends of every group.
-            The rate is then 2 D / ((C(x) + C(x + h)) h).
-        person_years: by `age` and `state`, in place of `population`.
-    """
-    labels.require_dimensions(transitions, "transitions", "age", "origin", "destination")
-    labels.require_counts(transitions, "transitions")
-    people = person_years if population is None else population
-    if people is None or (population is not None and person_years is not None):
-        raise InputError("Give the exposure one way: as `population=`, or as `person_years=`.")
-    labels.require_dimensions(people, "the exposure", "age", "state")
-    labels.require_counts(people, "the exposure")
-    if population is not None:
-        people = population.sortby("age")
-        widths = people["age"].shift(age=-1) - people["age"]
-        people = ((people + people.shift(age=-1)) / 2 * widths).assign_coords(age_width=widths)
-    people = people.rename(state="origin").reindex(transitions.isel(destination=0).indexes)
-    moves = transitions.sum("destination")
-    remedy = "Give the people of that state, at both ends of the age group."
-    refuse((moves > 0) & ~(people > 0), "There are transitions but nobody is exposed", remedy)
-    # A state that is not counted, such as "dead", is one that nobody leaves.
-    return per(transitions, people).where(people.notnull().any("age"), 0).rename("rate")
+_MEANINGS = STATES | {
+    "probability": Meaning("probability of ending the group in the destination", "1"),
+    "person_years": Meaning("years lived in the state within the group", "year"),
+    "years_ahead": Meaning("years to be lived in the state by a person in the origin", "year"),
+    "expected_years": Meaning("years lived in the state per person, over the whole table", "year"),
+    "origin": Meaning("state at the start of the group"),
+    "destination": Meaning("state at the end of the group"),
+}
 
 
-def marital_transitions(
-    *,
-    marriage: Numbers,
-    divorce: Numbers,
-    widowhood: Numbers,
-    remarriage_divorced: Numbers,
-    remarriage_widowed: Numbers,
-    death: Numbers,
-) -> xr.DataArray:
-    """Rates or counts by `age`, laid out by `origin` and `destination` for the five marital states.
-
-    `death` is by `state`, or one rate for single, married, divorced and widowed people alike.
-    """
-    moves = {
-        ("single", "married"): marriage,
-        ("married", "divorced"): divorce,
-        ("married", "widowed"): widowhood,
-        ("divorced", "married"): remarriage_divorced,
-        ("widowed", "married"): remarriage_widowed,
-    }
-    deaths = xr.DataArray(death)
-    try:
-        for state in MARITAL_STATES[:-1]:
-            moves[state, "dead"] = (
-                deaths.sel(state=state, drop=True) if "state" in deaths.dims else deaths
-            )
-        arrays = xr.broadcast(*xr.align(*map(xr.DataArray, moves.values()), join="exact"))
-    except (KeyError, ValueError) as error:
-        raise InputError(
-            "The transitions do not fit together. Give all of them the same ages, and deaths for "
-            f"each of {', '.join(MARITAL_STATES[:-1])}."
-        ) from error
-    layout = xr.zeros_like(arrays[0], dtype=float).drop_attrs()
-    layout = layout.expand_dims(origin=MARITAL_STATES, destination=MARITAL_STATES).copy()
-    for (origin, destination), values in zip(moves, arrays, strict=True):
-        layout.loc[{"origin": origin, "destination": destination}] = values
-    return layout.transpose(..., "origin", "destination").rename(None)
-
-
+@takes_tables(
+    rates=MOVES,
+    initial=Values(
+        by=("state",), columns=("population", "occupancy"), own_labels=("age",), or_label=True
+    ),
+)
 def multistate_table(
     rates: xr.DataArray, initial: xr.DataArray | str | None = None, *, open_ended: bool = False
 ) -> xr.Dataset:
-    """Follow a cohort through rates that are constant within each age group.
+    """Follow a cohort as it moves between states, and find the years that it lives in each.
+
+    The rates are constant within each age group. People may come back to a state, as by remarriage.
 
     Args:
-        rates: per year, by `age`, `origin` and `destination`. The diagonal is ignored.
-        initial: the cohort by `state`, or the one state it starts in; by default the first.
-        open_ended: the last rates go on until everybody is in a state that nobody leaves.
+        rates: moves per person and year, by `age`, `origin` and `destination`, with no age group
+            missing. The diagonal is ignored. Nobody leaves a state that is no origin.
+        initial: the cohort at the first age, as people or shares by `state`, or the one state
+            that it starts in. By default that is the first origin. As the order of labels is
+            easily changed, name it unless it is "single", or the only state that nobody enters.
+        open_ended: whether the last rates go on until everybody is in a state that nobody leaves.
+            They also do if the last `age_width` is `inf`.
 
     Returns:
         A Dataset by `age` of
@@ -106,19 +57,34 @@ def multistate_table(
 
         and of `expected_years` (state), over the whole table, for each person. In an open-ended
         table, the years in a state that nobody leaves are missing.
+
+    Source: the course text on marital states, in which the single follow exp(-(m + n) t).
+
+    Example:
+        People who leave a state at the rate of 0.1 a year stay in it for 1 / 0.1 years.
+
+        >>> import pandas as pd
+        >>> import interference
+        >>> row = {"age": 20, "origin": "single", "destination": "married", "rate": 0.1}
+        >>> table = interference.multistate_table(pd.DataFrame([row]), open_ended=True)
+        >>> table["expected_years"].sel(state="single").round(6).item()
+        10.0
     """
     labels.require_dimensions(rates, "rates", "age", "origin", "destination")
+    labels.refuse_dimensions(rates, "rates", "state")
+    require_no_gap(rates, "age", "rates")
     states = list(dict.fromkeys([*rates["origin"].values, *rates["destination"].values]))
-    rates = rates.sortby("age").reindex(origin=states, destination=states, fill_value=0)
+    rates = rates.reindex(origin=states, destination=states, fill_value=0)
     rates = rates.where(rates["origin"] != rates["destination"], 0)
     labels.require_counts(rates, "rates")
-    start = _initial(states[0] if initial is None else initial, states)
-    rates = rates.broadcast_like(start.isel(origin=0)).transpose(
-        ..., "age", "origin", "destination"
-    )
-    widths = labels.group_widths(rates, "age", "rates")
-    labels.group_bounds(widths, "rates")
+    start = _initial_people(_default_state(rates) if initial is None else initial, rates)
+    rates, start = matched({"rates": rates.drop_vars("state", errors="ignore"), "initial": start})
+    rates = rates.broadcast_like(start.isel(origin=0, drop=True))
+    rates = rates.transpose(..., "age", "origin", "destination")
+    widths = group_widths(rates)
     open_ended = open_ended or bool(np.isinf(widths[-1]))
+    if open_ended:
+        rates = rates.assign_coords(age_width=("age", np.append(widths[:-1], np.inf)))
 
     known = np.nan_to_num(rates.values)
     generator = known - known.sum(axis=-1, keepdims=True) * np.eye(len(states))
@@ -152,20 +118,46 @@ def multistate_table(
     )
     unknown = rates.isnull().any("destination").rename(origin="state")
     if (met := unknown & (table["occupancy"] + table["occupancy_at_end"] > 0)).any():
-        warnings.warn(
-            f"A missing rate counts as 0 at {labels.first_cell(met)}.", EstimateWarning, 2
+        warn(f"A missing rate counts as 0 at {labels.first_cell(met)}.")
+    years_lived, cohort = table["person_years"].sum("age", skipna=False), start.sum("origin")
+    people = "1" if np.allclose(cohort, 1) else "count"
+    of_people = {
+        "occupancy": Meaning("cohort in the state at the start of the group", people),
+        "occupancy_at_end": Meaning("cohort in the state at the end of the group", people),
+    }
+    return describe(table.assign(expected_years=per(years_lived, cohort)), _MEANINGS | of_people)
+
+
+def _default_state(rates: xr.DataArray) -> str:
+    """The first state, provided that the answer does not hang on an accident of order."""
+    states = rates["origin"].values.tolist()
+    moves = (rates > 0).any(set(rates.dims) - {"origin", "destination"})
+    left, entered = moves.any("destination").values, moves.any("origin").values
+    starts = [state for k, state in enumerate(states) if left[k] and not entered[k]]
+    if "single" in states and set(states) <= set(MARITAL_STATES):
+        starts = ["single"]
+    if starts and states[0] not in starts:
+        raise InputError(
+            f"rates: its first state is {states[0]}, but a cohort would start in "
+            f"{labels.listed(starts)}. Say which is meant with `initial=`."
         )
-    years_lived = table["person_years"].sum("age", skipna=False)
-    return table.assign(expected_years=years_lived / start.sum("origin"))
+    if len(starts) != 1 and len(states) > 1:
+        warn(f"The cohort starts in {states[0]}, as that state comes first. Give `initial=`.")
+    return cast(str, states[0])
 
 
-def _initial(initial: xr.DataArray | str, states: list[str]) -> xr.DataArray:
+def _initial_people(initial: xr.DataArray | str, rates: xr.DataArray) -> xr.DataArray:
+    """By `origin`, with 0 in the states that are not named."""
+    states = rates["origin"].values
     if not isinstance(initial, xr.DataArray):
         initial = xr.DataArray([1.0], coords={"state": [initial]})
     labels.require_dimensions(initial, "initial", "state")
+    labels.refuse_dimensions(initial, "initial", "origin", "destination")
     labels.require_counts(initial, "initial")
-    for state in initial["state"].values:
-        labels.require_option("initial", str(state), [str(known) for known in states])
+    initial = at_first_age(initial, rates, "age", "initial")
+    for state in initial["state"].values.tolist():
+        if state not in states.tolist():
+            raise InputError(f"initial: {state!r} is not known. Choose {labels.listed(states)}.")
     refuse(~(initial.sum("state", skipna=False) > 0), "There is nobody to follow", "Give people.")
     return (
         initial.reset_coords(drop=True).reindex(state=states, fill_value=0).rename(state="origin")
@@ -173,7 +165,11 @@ def _initial(initial: xr.DataArray | str, states: list[str]) -> xr.DataArray:
 
 
 def _closed_groups(q: Floats, h: Floats) -> tuple[Floats, Floats]:
-    """exp(Q h) and its integral: both are blocks of the exponential of [[Q, I], [0, 0]] h."""
+    """The probabilities exp(Q h) over groups of width h, and the years lived, their integral.
+
+    Q holds the rates, with minus their sum on the diagonal. Both results are blocks of the
+    exponential of [[Q, I], [0, 0]] h.
+    """
     n = q.shape[-1]
     blocks = np.zeros((*q.shape[:-2], 2 * n, 2 * n))
     blocks[..., :n, :n], blocks[..., :n, n:] = q, np.eye(n)
@@ -182,7 +178,7 @@ def _closed_groups(q: Floats, h: Floats) -> tuple[Floats, Floats]:
 
 
 def _open_group(q: Floats, absorbing: np.ndarray) -> tuple[Floats, Floats]:
-    """The years (-Q)^-1 in the states that people leave, and where they end."""
+    """Where people end up, and the years (-Q)^-1 that they live in the states that they leave."""
     identity = np.eye(q.shape[-1])
     passing = ~absorbing[..., None, :] & ~absorbing[..., :, None]
     system = np.where(passing, -q, identity)

@@ -113,3 +113,103 @@ def test_a_batch_and_a_missing_rate():
     xr.testing.assert_allclose(doubled, multistate_table(2 * marital()))
     with pytest.warns(EstimateWarning, match="counts as 0 at age 15, state widowed"):
         multistate_table(marital().where(lambda r: (r["origin"] != "widowed") | (r["age"] > 15)))
+
+
+def test_the_mean_of_rates_by_age_reached():
+    """Those who reach 30 in a year are 30 on average during it, not 30.5."""
+    rates = by_age([0.1, 0.1, 0.1], [29, 30, 31]).assign_coords(lexis="age_reached")
+    assert pure_table(rates, renewable=True)["mean"] == pytest.approx(30)
+
+
+def test_an_open_group_with_no_events_adds_none():
+    rates = by_age([0.1, 0], ["45-49", "50+"])
+    table = pure_table(rates, renewable=True)
+    assert [table["intensity"], table["mean"]] == pytest.approx([0.5, 47.5])
+    with pytest.raises(InputError, match="for ever"):
+        pure_table(rates + 0.1, renewable=True)
+
+
+def test_an_open_age_of_any_marital_rate_is_kept():
+    others = dict.fromkeys(("divorce", "widowhood", "remarriage_divorced", "remarriage_widowed"), 0)
+    death = by_age([0.05], ["60+"])
+    table = multistate_table(interference.marital_transitions(marriage=0.05, death=death, **others))
+    assert table["expected_years"].values[:2] == pytest.approx([10, 10])
+
+
+def test_a_start_that_hangs_on_the_order_of_states_is_not_taken_in_silence():
+    with pytest.raises(InputError, match="first state is dead, but a cohort would start in single"):
+        multistate_table(marital().sortby("origin"))
+    states = ["well", "ill"]
+    cycle = xr.DataArray(np.ones((1, 2, 2)), {"age": [0], "origin": states, "destination": states})
+    with pytest.warns(EstimateWarning, match="starts in well"):
+        multistate_table(cycle)
+
+
+def test_the_closed_forms_take_the_first_state_of_a_table_of_counts():
+    row = {"population": 1000, "u_events": 270, "v_events": 170}
+    counts = xr.Dataset(row).expand_dims(u=[0, 1], v=[0, 1])
+    first = interference.competing_quotients(*counts.sel(u=0, v=0).values())
+    assert [first["u"], first["v"]] == pytest.approx([0.3, 0.2])
+    with pytest.raises(InputError, match="neither event"):
+        interference.competing_quotients(*counts.sel(u=1, v=0).values())
+
+
+TENTHS = by_age([0.1] * 3, [0, 5, 10])
+LIFE = xr.Dataset({"lx": by_age([1, 0.9, 0.8], [0, 5, 10]), "ax": 25 * TENTHS})
+MOVES = (10 * TENTHS).expand_dims(origin=["single"], destination=["married"])
+SINGLE = by_age([100] * 16, range(16)).expand_dims(state=["single"])
+SEXES = xr.DataArray([1, 1], {"sex": ["female", "male"]})
+
+
+def four_states(**changes):
+    numbers = dict.fromkeys(("P00", "P10", "P01", "u10", "v01", "u11", "v11"), TENTHS)
+    return interference.four_state_counts(**numbers | changes)
+
+
+def five_moves(**changes):
+    names = ("marriage", "divorce", "widowhood", "remarriage_divorced", "remarriage_widowed")
+    return interference.marital_transitions(**dict.fromkeys((*names, "death"), TENTHS) | changes)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: four_states(u10=TENTHS[:2]), "only one has age 10"),
+        (lambda: interference.competing_quotients(TENTHS, TENTHS[1:], 0), "only one has age 0"),
+        (lambda: interference.competing_quotients(TENTHS, TENTHS[1], 0), "u_events is for age 5"),
+        (
+            lambda: interference.competing_quotients(
+                TENTHS.rename(age="year"), TENTHS.rename(age="period"), 0
+            ),
+            "by year, but u_events is by period",
+        ),
+        (lambda: pure_table(by_age([0.1] * 5, [20, 21, 23, 24, 25])), "go from 21 to 23"),
+        (lambda: pure_table(TENTHS.assign_coords(triangle="lower")), "half of an age"),
+        (lambda: pure_table(TENTHS, radix=0), "radix"),
+        (lambda: interference.delete_cause(LIFE, by_age([0.1] * 11, range(11))), "only one has"),
+        (lambda: interference.delete_cause(LIFE, TENTHS[0]), "share is for age 0"),
+        (lambda: interference.delete_cause(LIFE.assign_coords(age_width=5), TENTHS), "is closed"),
+        (lambda: interference.delete_cause(LIFE[["lx"]], TENTHS), "it has no ax"),
+        (
+            lambda: interference.delete_cause(LIFE.assign_coords(lexis="age_reached"), TENTHS),
+            "age reached",
+        ),
+        (
+            lambda: interference.delete_cause(LIFE.assign_coords(sex="male"), TENTHS * SEXES),
+            "table is for sex male",
+        ),
+        (lambda: interference.transition_rates(MOVES, SINGLE), "different widths at age 0"),
+        (lambda: interference.transition_rates(MOVES, person_years=SINGLE), "different widths"),
+        (lambda: five_moves(death=TENTHS.assign_coords(state="married")), "for the state married"),
+        (lambda: five_moves(divorce=TENTHS[:2]), "only one has age 10"),
+        (lambda: multistate_table(marital([15, 20, 25, 35, 40])), "go from 25 to 35"),
+        (lambda: multistate_table(MOVES, SINGLE.sel(age=5)), "starts at 0"),
+        (
+            lambda: multistate_table(MOVES * SEXES[:1], SINGLE.sel(age=0) * SEXES),
+            "only one has sex male",
+        ),
+    ],
+)
+def test_labels_that_do_not_fit_are_refused(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
