@@ -2,14 +2,21 @@ PYTHON ?= python3
 DATA ?= ../shared/data
 BIN := .venv/bin
 READY := .venv/.installed
+LOWEST := .venv-lowest
+PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+MODEL_TESTS := $(addprefix tests/,demography history matrices solve families kinship projection \
+	inverse jobs interference faults test_transformed_inputs.py)
 
-.PHONY: demo test lint bench verify install
+.PHONY: demo test test-lowest lint bench verify install
 
 demo: $(READY)
 	$(BIN)/intergen reconstruct --example india --plot india.png
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/$(PYTEST)
+
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/$(PYTEST) $(MODEL_TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -29,4 +36,11 @@ install: $(READY)
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) scripts/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt \
+		--editable ".[dask]" hypothesis pytest pytest-xdist
 	touch $@

@@ -1,5 +1,6 @@
 # The public names. Type checkers and the lazy import both read this list.
 
+from .bench.benchmark import benchmark as benchmark
 from .demography.conditional_rates import to_conditional as to_conditional
 from .demography.conditional_rates import to_unconditional as to_unconditional
 from .demography.life_table import life_table as life_table
@@ -19,6 +20,7 @@ from .history.from_rates import from_rates as from_rates
 from .history.from_reproduction import from_reproduction as from_reproduction
 from .history.from_surfaces import from_surfaces as from_surfaces
 from .history.from_transition import from_transition as from_transition
+from .history.history_for_census import history_for_census as history_for_census
 from .inverse.fertility import infer_fertility as infer_fertility
 from .inverse.population import infer_population as infer_population
 from .inverse.sensitivity import sensitivity as sensitivity
@@ -29,6 +31,7 @@ from .io.examples import load_example as load_example
 from .io.netcdf import load_history as load_history
 from .io.netcdf import save_history as save_history
 from .io.readers import read_births as read_births
+from .io.readers import read_calendar as read_calendar
 from .io.readers import read_counts as read_counts
 from .io.readers import read_events as read_events
 from .io.readers import read_exposure as read_exposure
@@ -38,6 +41,7 @@ from .io.readers import read_mortality as read_mortality
 from .io.readers import read_population as read_population
 from .io.readers import read_sex_ratio as read_sex_ratio
 from .io.records import read_records as read_records
+from .jobs.regions import reconstruct_regions as reconstruct_regions
 from .kinship.living_kin import kin as kin
 from .matrices.labelled import ascendance_matrix as ascendance_matrix
 from .matrices.labelled import descendance_matrix as descendance_matrix
@@ -49,12 +53,8 @@ from .projection.backwards import backprojection_matrix as backprojection_matrix
 from .projection.forwards import project as project
 from .projection.stable import leslie_matrix as leslie_matrix
 from .projection.stable import stable_population as stable_population
+from .projection.type_populations import type_populations as type_populations
+from .solve.closures import compare_closures as compare_closures
 from .solve.comparison import compare as compare
 from .solve.reconstruction import reconstruct as reconstruct
 from .version import __version__ as __version__
-from .bench.benchmark import benchmark as benchmark
-from .history.history_for_census import history_for_census as history_for_census
-from .io.readers import read_calendar as read_calendar
-from .jobs.regions import reconstruct_regions as reconstruct_regions
-from .projection.type_populations import type_populations as type_populations
-from .solve.closures import compare_closures as compare_closures

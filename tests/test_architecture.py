@@ -48,5 +48,5 @@ def test_imports_point_one_way(package):
 
 
 def test_interference_stands_alone():
-    for path in (ROOT / "interference").glob("*.py"):
+    for path in (ROOT / "interference").rglob("*.py"):
         assert not re.search(r"intergen|pathlib|\bopen\(", path.read_text(encoding="utf-8"))

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import intergen
@@ -56,8 +56,8 @@ def inputs():
         male_mortality=mortality,
         oldest_age=80,
     )
-    found["share"] = intergen.reconstruct(history, 2000)["share"]
-    found["matrix"] = intergen.general_matrix(history)
+    found["share"] = intergen.reconstruct(history, 2000, split_age=40)["share"]
+    found["matrix"] = intergen.general_matrix(history, split_age=40)
     found["survival"], found["calendar"] = history["survival"], history["calendar"]
     found["survivors"], found["level"] = history["survival"].cumprod("age"), history["reproduction"]
     found["children"] = 2 * history["reproduction"] * history["calendar"] * history["rank_shares"]
@@ -176,7 +176,9 @@ def call(name, change=lambda argument, value: value):
     tables, others = CALLS[name]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", intergen.ModelWarning)
-        given = {argument: change(argument, inputs()[key]) for argument, key in tables.items()}
+        given = {
+            argument: change(argument, inputs()[key].copy()) for argument, key in tables.items()
+        }
         return getattr(intergen, name)(**given, **others)
 
 
@@ -194,7 +196,8 @@ def assert_same(found, expected):
         for key in {"rank_width", "parity_width", "year"} & {*found.coords, *expected.coords}:
             np.testing.assert_array_equal(found[key], expected[key])
         found, expected = (one.reset_coords(drop=True) for one in (found, expected))
-        xr.testing.assert_allclose(found, expected, rtol=1e-7, atol=1e-9, check_dim_order=False)
+        found, expected = (one.transpose(*sorted(expected.dims)) for one in (found, expected))
+        xr.testing.assert_allclose(found, expected, rtol=1e-7, atol=1e-9)
 
 
 @pytest.mark.parametrize("name", CALLS)
@@ -212,7 +215,7 @@ def test_each_way_alone_gives_the_same_answer(name, way):
 
 
 @pytest.mark.parametrize("name", CALLS)
-@settings(max_examples=4)
+@settings(max_examples=4, phases=[Phase.generate])  # Each example is too slow to shrink.
 @given(st.data())
 def test_any_mix_gives_the_same_answer_or_an_input_error(name, data):
     random = np.random.default_rng(data.draw(st.integers(0, 999)))

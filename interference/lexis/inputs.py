@@ -65,14 +65,15 @@ def in_single_years(values: xr.DataArray, name: str, time: str) -> xr.DataArray:
 
 
 def without_labels_of_cells(values: xr.DataArray) -> xr.DataArray:
-    """Only the labels that stay true of a rate, such as `sex` or `rank_width`, are kept."""
+    """Only the labels along its other dimensions, such as `rank_width`, are kept."""
     of_cells = {"year", *BY_CELL}
     marks = {"lexis", "unit", *(f"{key}_width" for key in of_cells & set(values.dims))}
     return values.drop_vars(
         [
             key
             for key, labels in values.coords.items()
-            if key not in values.dims and (key in marks or of_cells & set(labels.dims))
+            if key not in values.dims
+            and (key in marks or not labels.ndim or of_cells & set(labels.dims))
         ]
     )
 

@@ -9,10 +9,10 @@ from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
+from interference.arguments import Values
 from interference.stray_labels import with_labels_in_place
 from intergen.core.batches import MODEL_DIMENSIONS
 from intergen.core.stacking import stacked
@@ -20,10 +20,10 @@ from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io import labelled_tables
 from intergen.io.choices import EVERY_REGION, Choices
-from intergen.io.files.frames import Frame, frame_sheet, with_index_as_columns
+from intergen.io.files.frames import Frame, frame_sheet
 from intergen.io.records import records
 from intergen.io.regions import read_every
-from intergen.io.tables import labels, vocabulary
+from intergen.io.tables import vocabulary
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Reader = Callable[..., Any]
@@ -42,6 +42,7 @@ _READERS: dict[str, Reader] = {
 # These take values that are on the model's grid already, whose names and units are their own.
 _ON_THE_GRID = ("from_surfaces", "from_reproduction")
 _RESULTS = ("structure", "shares", "women", "values")
+_SHARES = ("share", "share_by_sex")
 _OF_SEVERAL_VARIABLES = ("mortality", "male_mortality", "records", "history")
 
 
@@ -56,8 +57,8 @@ def taking_tables(function: Function) -> Function:
             return _in_place(value, name)
         if not isinstance(value, Frame) or not is_table or name == "history":
             return value
-        if on_the_grid or name in _RESULTS or _holds_shares(value):
-            return _in_place(_as_it_stands(value, name), name)
+        if on_the_grid or name in _RESULTS or _shares_among(value):
+            return _as_it_stands(value, name, on_the_grid)
         return _read(value, name, name)
 
     @wraps(function)
@@ -109,33 +110,17 @@ def _read(frame: Frame, kind: str, name: str) -> xr.DataArray | xr.Dataset:
     return read_every(_READERS[kind], sheet, Choices(EVERY_REGION))  # type: ignore[no-any-return]
 
 
-def _holds_shares(frame: Frame) -> bool:
-    names = [frame.name] if isinstance(frame, pd.Series) else frame.columns
-    return any(name in ("share", "share_by_sex") for name in names) and "population" not in names
+def _shares_among(frame: Frame) -> list[str]:
+    names = [frame.name] if isinstance(frame, pd.Series) else [*frame.columns]
+    return [name for name in names if name in _SHARES and "population" not in names]
 
 
-def _as_it_stands(frame: Frame, name: str) -> xr.Dataset:
-    """By the levels of its index, or else by its columns of labels. It has one column of values."""
+def _as_it_stands(frame: Frame, name: str, on_the_grid: bool) -> object:
+    """Its labels become dimensions, and its one column of values is not converted."""
     if isinstance(frame, pd.DataFrame) and frame.columns.name is not None:  # It is a pivot.
         frame = frame.stack(future_stack=True)
-    if isinstance(frame, pd.Series):
-        frame = frame.to_frame(frame.name or name)
-    keys = [level for level in frame.index.names if level is not None]
-    rows = with_index_as_columns(frame)
-    keys = keys or [key for key in rows if key in MODEL_DIMENSIONS or rows[key].dtype.kind == "O"]
-    if not keys or "" in rows or rows.duplicated(keys).any():
-        raise InputError(
-            f"{name}: its rows are not told apart by named labels. Give it an index named age, "
-            "period or both, with each cell once."
-        )
-    if "age" in keys and rows["age"].dtype.kind not in "iuf":
-        rows["age"] = [(labels.age(str(text)) or [np.nan])[0] for text in rows["age"]]
-    table: xr.Dataset = rows.set_index(keys).to_xarray()
-    if name not in (*_RESULTS, "population", "observed") and "year" in table.dims:
-        table = table.rename(year="period")
-    if len(found := with_labels_in_place(table, name)) != 1:
-        raise InputError(
-            f"{name}: it should have one column of values, but has "
-            f"{', '.join(map(str, found)) or 'none'}. Select that column."
-        )
-    return table
+    if isinstance(frame, pd.DataFrame) and "age" in frame.index.names:
+        frame = frame.drop(columns="cohort", errors="ignore")  # A result has it beside the age.
+    by = ("age", "period") if on_the_grid else ("age",)
+    values: Any = Values(by=by, columns=_SHARES).read(frame, name, set())
+    return values.rename(next(iter(_shares_among(frame)), values.name))

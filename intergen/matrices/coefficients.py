@@ -5,7 +5,6 @@ Working on births rather than on survivors X = L N changes no root, and divides 
 """
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,12 +12,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from intergen.core.arithmetic import groups_in_use
-from intergen.core.assumptions import assume
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import TOLERANCE, Floats, Integers, whole_steps
 from intergen.core.memory import require_memory
 from intergen.core.wording import describe_span, number
 from intergen.demography.shear import sum_by_cohort
-from intergen.errors import InputError, ModelWarning
+from intergen.errors import InputError
 from intergen.matrices.window import Window, held_rates, require_births_in_every_period
 
 View = Literal["period", "cohort"]
@@ -267,9 +266,7 @@ def _check_split(window: Window, split: int, split_age: float) -> None:
         (daughters_unborn, "daughters are not born yet. Raise"),
     ):
         if (share := lost.sum(axis=-1).max()) > NEGLIGIBLE_LOSS:
-            warnings.warn(
+            assume_aloud(
                 f"With the split at age {number(split_age)}, an equation leaves out {share:.0%} "
-                f"of fertility, because those {cause} `split_age=`.",
-                ModelWarning,
-                stacklevel=2,
+                f"of fertility, because those {cause} `split_age=`."
             )

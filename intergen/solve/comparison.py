@@ -55,6 +55,8 @@ def compare(structure: AnyTable, observed: AnyTable) -> xr.Dataset:
         raise InputError('structure: it is a whole result. Select ["share"] or ["share_by_sex"].')
     structure = validators.sorted_by_label(structure, "structure")
     validators.require_dimension(structure, "age", "structure")
+    if not structure.chunks:
+        validators.require_complete(structure, "structure")
     observed = validators.sorted_by_label(observed, name)
     if structure.sizes.get("year", 1) > 1:
         raise InputError("structure: it has several dates. Select one, as with .sel(year=2020).")

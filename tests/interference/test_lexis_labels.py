@@ -139,11 +139,11 @@ def test_a_total_is_not_added_to_its_parts():
     assert lexis.crude_rates(WOMEN * sexes, deaths=DEATHS * SEXES)["death"][0] == 1000 / 49_625
 
 
-def test_a_rate_keeps_the_sex_and_the_open_rank_of_its_events():
+def test_a_rate_keeps_the_open_rank_of_its_events():
     ranks = xr.DataArray([1, 1], {"rank": ("rank", [1, 2], {"open": 1})})
     events = DEATHS.expand_dims(rank=2).assign_coords(rank=ranks["rank"], sex="male")
     rates = lexis.rates_by_age(events, WOMEN)
-    assert (rates["sex"], list(rates["rank_width"])) == ("male", [1, np.inf])
+    assert list(rates["rank_width"]) == [1, np.inf]
 
 
 def test_events_of_all_against_the_people_of_each_sex():

@@ -16,7 +16,7 @@ def frame_sheet(frame: Frame, name: str | None = None) -> Sheet:
     name = name or f"the {type(frame).__name__}"
     if isinstance(frame, pd.Series):
         frame = frame.to_frame("value" if frame.name is None else frame.name)
-    frame = _in_plain_words(with_index_as_columns(frame))
+    frame = _in_plain_words(_with_index_as_columns(frame))
     tiers = [
         [_as_text(label) for label in frame.columns.get_level_values(level)]
         for level in range(frame.columns.nlevels)
@@ -30,7 +30,7 @@ def frame_sheet(frame: Frame, name: str | None = None) -> Sheet:
     return Sheet(name, "", None, (CELLS,), rows)
 
 
-def with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
+def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """An index of whole numbers with no name only counts the rows. Any other holds labels."""
     index = frame.index
     if index.nlevels == 1 and (
