@@ -21,8 +21,7 @@ def attach(package: str, file: str) -> tuple[Callable[[str], object], Any, list[
         if inspect.isfunction(found):
             from intergen.io.arguments import taking_tables
 
-            found = taking_tables(found)
-            found.__module__ = package  # Where pickle will look for it.
+            found = taking_tables(found, package)
         setattr(sys.modules[package], name, found)
         return found
 

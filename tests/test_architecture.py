@@ -1,5 +1,7 @@
 import ast
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -50,3 +52,8 @@ def test_imports_point_one_way(package):
 def test_interference_stands_alone():
     for path in (ROOT / "interference").rglob("*.py"):
         assert not re.search(r"intergen|pathlib|\bopen\(", path.read_text(encoding="utf-8"))
+
+
+def test_help_imports_no_model():
+    code = "import sys, intergen.cli; print({'numpy', 'xarray'} & {*sys.modules})"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

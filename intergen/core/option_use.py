@@ -11,14 +11,15 @@ _used: ContextVar[set[str]] = ContextVar("options used")
 
 
 @contextmanager
-def tracking_use() -> Iterator[set[str]]:
+def tracking_use(passed_on: bool = True) -> Iterator[set[str]]:
+    """The options used inside the block. They count for an outer one too, if `passed_on`."""
     used: set[str] = set()
     token = _used.set(used)
     try:
         yield used
     finally:
         _used.reset(token)
-        put_to_use(*used)
+        put_to_use(*used if passed_on else ())
 
 
 def put_to_use(*options: str) -> None:

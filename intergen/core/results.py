@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
 import xarray as xr
 
 from interference.descriptions import Meaning as Meaning
 from interference.descriptions import describe
-from intergen.core.assumptions import collecting, inherit, record
+from intergen.core.assumptions import assume_aloud, collecting, inherit, record
+from intergen.core.wording import shorten
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result", bound=xr.DataArray | xr.Dataset)
@@ -40,6 +42,7 @@ def returns(
             inputs = [one for one in given if isinstance(one, xr.DataArray | xr.Dataset)]
             with collecting() as made:
                 inherit(*inputs)
+                _report_mixed_regions(inputs)
                 found = function(*arguments, **keywords)
                 inherit(found)
             own = variables(found) if callable(variables) else variables
@@ -52,6 +55,15 @@ def returns(
         return described
 
     return decorate
+
+
+def _report_mixed_regions(tables: list[xr.DataArray | xr.Dataset]) -> None:
+    """One region's rates may be lent to another, but a label that `sel` left should be seen."""
+    labels = [table["region"] for table in tables if "region" in table.coords]
+    selected = {str(one.item()) for one in labels if not one.ndim}
+    others = {str(label) for one in labels for label in np.ravel(one)}
+    if selected and len(others) > 1:
+        assume_aloud(f"The tables are of different regions ({shorten(sorted(others))}).")
 
 
 def region_of(*tables: xr.DataArray | xr.Dataset) -> str | None:

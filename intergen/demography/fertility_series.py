@@ -15,6 +15,7 @@ from intergen.demography.lexis import lexis_series
 from intergen.demography.plausibility import (
     require_counts_not_rates,
     require_fertility_per_woman,
+    require_rates_not_counts,
     warn_of_odd_fertility,
 )
 from intergen.demography.ranks import with_ranks_in_order
@@ -42,6 +43,7 @@ def checked_fertility(
     fertility: xr.DataArray, name: str, oldest_age: float
 ) -> tuple[xr.DataArray, Floats]:
     """Unconditional rates in order, and the widths of their age groups."""
+    require_rates_not_counts(fertility, name)
     rates, widths = _childbearing(fertility, name, oldest_age)
     rates, widths = _with_margins_in_single_years(rates, widths, name)
     inherit(fertility)

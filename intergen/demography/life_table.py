@@ -15,6 +15,7 @@ from intergen.core.grid import Floats
 from intergen.core.results import Meaning, returns
 from intergen.core.validators import AnyTable, refuse_where, source_name
 from intergen.core.wording import describe_labels, number
+from intergen.demography.age_groups import age_widths
 from intergen.demography.life_table_agreement import warn_if_columns_disagree
 from intergen.demography.life_table_columns import (
     as_columns,
@@ -23,6 +24,7 @@ from intergen.demography.life_table_columns import (
     require_valid_columns,
 )
 from intergen.demography.life_table_gaps import warn_of_missing_years, with_oldest_rates_filled
+from intergen.demography.plausibility import warn_of_odd_life_expectancy
 from intergen.errors import InputError
 
 Columns = dict[str, Floats]
@@ -37,6 +39,7 @@ _CHILDHOOD = {
 _HIGH_INFANT_MORTALITY = 0.107
 # Below this mean survival in the first group, Lx is on another radix, or is nLx / n.
 _FEWEST_CHILDREN_ALIVE = 0.4
+_FEW_SURVIVORS, _EXTREME_AGE = 0.1, 100
 COLUMNS = {
     "mx": Meaning("deaths per person and year", "year-1"),
     "qx": Meaning("probability of dying in the age group", "1"),
@@ -87,6 +90,7 @@ def life_table(mortality: xr.Dataset | AnyTable, *, radix: float = 1.0) -> xr.Da
         raise InputError(f"`radix={number(radix)}` is not a number of people. Give one above 0.")
     table = completed_table(with_oldest_rates_filled(given, widths, name), name, radix)
     warn_of_missing_years(table, name)
+    warn_of_odd_life_expectancy(table, name)
     return table
 
 
@@ -166,7 +170,9 @@ def _report_rules(given: xr.Dataset, columns: Columns, n: Floats, name: str) -> 
             f"{name}: ax is missing at the ages {describe_labels(ages)}, and is worked out."
         )
     if np.isinf(n[-1]) and "mx" not in stated and np.isnan(_years_in_open_group(stated)).any():
-        assume(
+        # That rate is too low, which matters once many people reach the group.
+        matters = given["age"][-1] < _EXTREME_AGE and columns["lx"][..., -1].max() > _FEW_SURVIVORS
+        (assume_aloud if matters else assume)(
             f"{name}: the open group {number(given['age'][-1])}+ has the death rate of the one "
             "before it, since neither ex, Tx nor ax says how long its people live."
         )
@@ -226,6 +232,11 @@ def _radix(given: Columns, person_years: xr.DataArray, width: float, name: str) 
     mean_alive = first / width
     if "lx" in given:
         radix = given["lx"][..., :1]
+    elif first["age"] > 0:  # The radix is at an age that the table does not have.
+        widths = age_widths(person_years, name)[:2]
+        following = person_years.values[..., 1:2] / widths[1]
+        ratio = np.where(following > 0, mean_alive.values / following, 1)
+        radix = mean_alive.values * ratio ** (widths[0] / widths.sum())
     else:
         radix = 10 ** np.ceil(np.log10(mean_alive.values) - validators.ROUNDING)
     too_few = (mean_alive < _FEWEST_CHILDREN_ALIVE * radix) & (first["age"] == 0)

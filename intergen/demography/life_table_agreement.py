@@ -16,7 +16,7 @@ from intergen.demography.time_series import by_age_reached
 Bounds = tuple[Floats, Floats]
 
 # Producers smooth and adjust their columns in ways of their own.
-_SLACK = 0.03
+_SLACK = 0.01
 _MOST_DECIMALS = 8
 
 

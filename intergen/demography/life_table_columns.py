@@ -104,11 +104,12 @@ def require_valid_columns(given: xr.Dataset, widths: Floats, name: str) -> None:
 
 
 def _life_expectancy_from_years_left(table: xr.Dataset) -> xr.DataArray:
-    """Tx over lx. Without lx, the radix is the power of ten that fits the first group's years."""
+    """Tx over lx. Without lx, that follows from the years lived in the group before, and its qx."""
     years = table["Tx"]
     if "lx" in table:
-        return years / table["lx"].where(table["lx"] > 0)
-    alive = -years.diff("age").isel(age=0, drop=True) / float(table["age"].diff("age")[0])
-    survivors = (1 - table["qx"]).cumprod("age").shift(age=1, fill_value=1)
-    radix = alive.copy(data=10 ** np.ceil(np.log10(alive.where(alive > 0).values)))
-    return years / (radix * survivors.where(survivors > 0))
+        survivors = table["lx"]
+    else:
+        width, dying = table["age"].shift(age=-1) - table["age"], table["qx"]
+        at_start = (years - years.shift(age=-1)) / (width * (1 - dying / 2))
+        survivors = (at_start * (1 - dying)).shift(age=1)
+    return years / survivors.where(survivors > 0)

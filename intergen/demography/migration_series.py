@@ -9,6 +9,7 @@ from intergen.core.validators import refuse_where, source_name
 from intergen.core.wording import describe_span
 from intergen.demography.age_groups import age_widths, closed_widths, under_oldest_age
 from intergen.demography.lexis import lexis_series
+from intergen.demography.plausibility import warn_of_odd_migration
 from intergen.demography.sexes import of_sex
 from intergen.demography.time_series import Series, by_period
 from intergen.errors import InputError
@@ -40,6 +41,7 @@ def migration_series(
         "{value} is not a rate of net migration",
         "Give net migrants per person and year: divide numbers of migrants by the population.",
     )
+    warn_of_odd_migration(rates, name)
     widths = closed_widths(rates, name)
     is_open = np.isinf(age_widths(rates, name)[-1])
     ages = rates["age"].values

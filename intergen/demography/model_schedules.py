@@ -7,7 +7,7 @@ import xarray as xr
 
 from intergen.core.results import Meaning, returns
 from intergen.core.wording import number
-from intergen.demography.life_table import life_table
+from intergen.demography.life_table import completed_table
 from intergen.errors import InputError
 
 FERTILE_AGES = (12, 55)
@@ -59,5 +59,7 @@ def model_mortality(life_expectancy: xr.DataArray) -> xr.DataArray:
         return (math.e**level * young + math.e ** (0.35 * level) * old).rename("mx")
 
     levels = xr.DataArray(np.linspace(2, -9, 1000), dims="level")
-    reached = life_table(rates(levels))["ex"].isel(age=0)
+    reached = completed_table(rates(levels).to_dataset().transpose(..., "age"), "mortality")[
+        "ex"
+    ].isel(age=0)
     return rates(life_expectancy.copy(data=np.interp(life_expectancy, reached, levels)))

@@ -15,6 +15,7 @@ from intergen.demography.life_table import completed_table, survival_ratios
 from intergen.demography.life_table_agreement import warn_if_columns_disagree
 from intergen.demography.life_table_columns import as_columns, group_widths, life_table_columns
 from intergen.demography.life_table_gaps import with_oldest_rates_filled
+from intergen.demography.plausibility import warn_of_odd_life_expectancy
 from intergen.demography.sexes import of_sex
 from intergen.demography.time_series import Series, by_period, period_series
 from intergen.errors import InputError
@@ -73,6 +74,7 @@ def survival_on_grid(
         if given["age"][-1] <= groups * step:  # Gaps beyond the model's ages are harmless.
             given = with_oldest_rates_filled(given, series.age_widths, series.name)
         table = completed_table(given, series.name)
+        warn_of_odd_life_expectancy(table, series.name)
     survivors = _mean_survivors(table, step, groups, series.name)
     validators.require_complete(survivors, series.name)
     beyond = table["Lx"].sum("age").reset_coords(drop=True) / step - survivors.sum("age")

@@ -1,5 +1,7 @@
 """Values that no population has: the impossible are refused, and the unheard-of get a warning."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 
@@ -13,8 +15,10 @@ from intergen.errors import InputError
 HIGHEST_TOTAL_FERTILITY = 30.0
 # Wider than all that has been recorded in a population of any size.
 KNOWN_TOTAL_FERTILITY, KNOWN_SEX_RATIOS = (0.4, 12.0), (0.98, 1.3)
+LONGEST_LIFE_EXPECTANCY, HIGHEST_MIGRATION = 120, 0.1
 # The names under which the readers return rates.
 _RATES = ("fertility", "calendar", "migration", "mx", "qx")
+_COUNTS = ("births", "population", "events", "exposure")
 
 
 def require_survivors_never_rise(survivors: xr.DataArray, name: str) -> None:
@@ -48,7 +52,7 @@ def require_counts_not_rates(table: xr.DataArray, name: str, wanted: str) -> Non
         )
 
 
-def warn_of_odd_sex_ratio(ratios: xr.DataArray) -> None:
+def warn_of_odd_sex_ratio(ratios: xr.DataArray, said: Sequence[str] = ()) -> None:
     """A ratio of 0 is how one says that the rates count girls only."""
     values, (low, high) = np.ravel(ratios.values), KNOWN_SEX_RATIOS
     for ratio in values[(values > 0) & ((values < low) | (values > high))][:1]:
@@ -57,10 +61,12 @@ def warn_of_odd_sex_ratio(ratios: xr.DataArray) -> None:
             guess = "looks like the share of girls, or of boys, among the births"
         elif 0.8 < ratio < 1:
             guess = "looks like girls per boy"
-        assume_aloud(
+        message = (
             f"The sex ratio {number(ratio)} {guess}. It is taken as boys born per girl, which "
             "is usually near `sex_ratio=1.05`."
         )
+        if message not in said:
+            assume_aloud(message)
 
 
 def warn_of_odd_fertility(by_rank: xr.DataArray, name: str) -> None:
@@ -80,4 +86,28 @@ def warn_of_odd_fertility(by_rank: xr.DataArray, name: str) -> None:
         assume_aloud(
             f"{name}: total fertility comes to {highest:.3g} at its highest, which no population "
             "has had. Check that the rates are births per woman and year."
+        )
+
+
+def require_rates_not_counts(table: xr.DataArray, name: str) -> None:
+    if table.name in _COUNTS and table.max() > 10:
+        raise InputError(
+            f"{name}: these are numbers ({table.name}), but rates are needed here. Divide them by "
+            "the women at risk, or use from_counts."
+        )
+
+
+def warn_of_odd_life_expectancy(table: xr.Dataset, name: str) -> None:
+    if "ex" in table and (longest := table["ex"].isel(age=0).max()) > LONGEST_LIFE_EXPECTANCY:
+        assume_aloud(
+            f"{name}: life expectancy comes to {longest:,.0f} years. Check the unit of the rates, "
+            "and that they go on to old age."
+        )
+
+
+def warn_of_odd_migration(rates: xr.DataArray, name: str) -> None:
+    if (typical := abs(rates).mean()) > HIGHEST_MIGRATION:
+        assume_aloud(
+            f"{name}: on average, {typical:.0%} of the people of an age migrate in a year. If the "
+            "rates are per 100 or per 1,000, say so in their header."
         )

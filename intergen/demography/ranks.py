@@ -33,12 +33,16 @@ def with_ranks_in_order(array: xr.DataArray, name: str) -> xr.DataArray:
     last_is_open = bool(opened) or is_open(array)
     # A reader gives that name, and says if the last rank is open. A Series keeps only the name.
     if array.name == "fertility" and not last_is_open and not _says_if_open(array):
-        assume_aloud(
-            f"{name}: nothing says whether its last rank includes the higher ones, so nobody has "
-            f'over {len(ranks)} children. Label it "{len(ranks)}+" if it does.'
-        )
+        warn_of_unmarked_last_rank(name, len(ranks))
     ordered = array.isel(rank=np.argsort(ranks)).assign_coords(rank=np.arange(1, len(ranks) + 1))
     return marked(ordered, "rank", last_is_open)
+
+
+def warn_of_unmarked_last_rank(name: str, last: int) -> None:
+    assume_aloud(
+        f"{name}: nothing says whether its last rank includes the higher ones, so nobody has "
+        f'over {last} children. Label it "{last}+" if it does.'
+    )
 
 
 def _says_if_open(array: xr.DataArray) -> bool:

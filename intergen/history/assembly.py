@@ -53,4 +53,9 @@ def assemble(variables: Mapping[str, xr.DataArray]) -> xr.Dataset:
         coords |= variables[key].coords.variables
     if "rank_shares" in variables:
         coords["rank"] = variables["rank_shares"]["rank"].variable
-    return xr.Dataset(arrays, coords)
+    history = xr.Dataset(arrays, coords)
+    ages = history["age"].values
+    for key in {"open_survival", "male_open_survival"} & {*arrays}:
+        # So that a projection can tell if the ages have been cut since.
+        history.variables[key].attrs["from_age"] = float(ages[-1] + ages[1])
+    return history

@@ -17,7 +17,7 @@ from intergen.demography.age_groups import DEFAULT_OLDEST_AGE, age_widths
 from intergen.demography.conditional_rates import to_unconditional
 from intergen.demography.fertility_series import all_ranks
 from intergen.demography.lexis import TRIANGLES
-from intergen.demography.plausibility import require_counts_not_rates
+from intergen.demography.plausibility import require_counts_not_rates, warn_of_odd_fertility
 from intergen.demography.sexes import SEXES, of_sex
 from intergen.demography.time_series import by_age_reached, by_period
 from intergen.errors import InputError
@@ -26,6 +26,7 @@ from intergen.history.schema import DEFAULT_SEX_RATIO, HISTORY_VARIABLES
 
 # The share of a cohort, and the people, that the counts may leave unexplained without a warning.
 UNEXPLAINED, FEW = 0.01, 5
+_FEWEST_DEATHS = 0.0002
 
 
 @returns(HISTORY_VARIABLES)
@@ -103,6 +104,12 @@ def from_counts(
     if "parity" in women.dims:
         lived = _pure_fertility(counts, name)
         fertility = lived * divide_or_zero(start + end, 2 * end)
+    warn_of_odd_fertility(all_ranks(fertility).sum("age"), source_name(births, "births"))
+    if 0 < counts["deaths"].sum() < _FEWEST_DEATHS * start.sum():
+        assume_aloud(
+            f"{source_name(deaths, 'deaths')}: under {_FEWEST_DEATHS:.2%} of the women die in a "
+            "year. Check that these are numbers, in the unit of the population."
+        )
     if "rank" in fertility.dims:
         fertility = fertility.assign_coords(rank=counts["births"]["rank"])
     return from_surfaces(

@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from intergen.core.assumptions import assume_aloud
+from intergen.core.assumptions import assume, assume_aloud, assumptions_of
 from intergen.core.batches import MODEL_DIMENSIONS
 from intergen.core.grid import TIME_DIMENSIONS, time_dimension
 from intergen.core.validators import source_name
+from intergen.core.wording import number
+from intergen.demography.plausibility import warn_of_odd_sex_ratio
 from intergen.errors import InputError
 from intergen.history import valid_values
 from intergen.history.alignment import conform
@@ -67,6 +69,11 @@ def check_history(history: xr.Dataset, lazy: bool = False) -> xr.Dataset:
             f"{name}: its variable {key} is not part of a History, so it has no effect. Edit "
             "reproduction, calendar, survival or migration instead."
         )
+    if "period" in history.coords and "period" not in history.dims:
+        assume(f"The rates of the period {number(history['period'])} stand for every period.")
+    # A constructor has warned of its own ratio, but not of one that was set since.
+    if not history["sex_ratio"].chunks:
+        warn_of_odd_sex_ratio(history["sex_ratio"], said=assumptions_of(history))
     history = history if lazy or not history.chunks else history.compute()
     stored = history.data_vars.variables
     if _needs_no_alignment(history) and all(

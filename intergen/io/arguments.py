@@ -41,25 +41,36 @@ _READERS: dict[str, Reader] = {
 }
 # These take values that are on the model's grid already, whose names and units are their own.
 _ON_THE_GRID = ("from_surfaces", "from_reproduction")
+_READ_FOR_THEMSELVES = ("reconstruct_regions",)
 _RESULTS = ("structure", "shares", "women", "values")
+_PEOPLE = ("population", "observed")
 _SHARES = ("share", "share_by_sex")
 _OF_SEVERAL_VARIABLES = ("mortality", "male_mortality", "records", "history")
 
 
-def taking_tables(function: Function) -> Function:
+def taking_tables(function: Function, package: str) -> Function:
     """The function, with every table among its arguments labelled on the way in."""
+    if function.__name__ in _READ_FOR_THEMSELVES:
+        return function
     names = [*inspect.signature(function).parameters]
     on_the_grid = function.__name__ in _ON_THE_GRID
 
     def labelled(name: str, value: object) -> object:
         is_table = on_the_grid or name in (*_READERS, *_RESULTS, "history")
         if is_table and isinstance(value, xr.DataArray | xr.Dataset):
-            return _in_place(value, name)
+            return labelled_argument(value, name)
         if not isinstance(value, Frame) or not is_table or name == "history":
             return value
         if on_the_grid or name in _RESULTS or _shares_among(value):
             return _as_it_stands(value, name, on_the_grid)
-        return _read(value, name, name)
+        try:
+            return _read(value, name, name)
+        except InputError as error:
+            if "=" not in "".join(str(error).split("`")[1::2]):
+                raise
+            raise InputError(
+                f"{error} That is an option of the read_ functions: call one on the table first."
+            ) from None
 
     @wraps(function)
     def public(*arguments: Any, **keywords: Any) -> Any:
@@ -67,7 +78,13 @@ def taking_tables(function: Function) -> Function:
         named = {name: labelled(name, value) for name, value in keywords.items()}
         return function(*first, *arguments[len(names) :], **named)
 
+    public.__module__ = package  # Where pickle will look for it.
     return public  # type: ignore[return-value]
+
+
+def labelled_argument(table: xr.DataArray | xr.Dataset, name: str) -> object:
+    table = _in_place(table, name)
+    return _as_census(table, name) if name in _PEOPLE else table
 
 
 def _in_place(table: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray | xr.Dataset:
@@ -80,7 +97,7 @@ def _in_place(table: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray | xr.
         return table
     if len(table) == 1:
         return table[next(iter(table))].assign_attrs(table.attrs)
-    for key in ("population", "share") if name in ("population", "observed") else ():
+    for key in ("population", "share") if name in _PEOPLE else ():
         if key in table:  # A whole result is given for its people.
             return table[key]
     if name in _RESULTS:
@@ -89,6 +106,26 @@ def _in_place(table: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray | xr.
         f"{name}: it holds several variables ({shorten([*map(str, table)])}). Select one, as "
         f'with ["{next(iter(table), name)}"].'
     )
+
+
+def _as_census(people: Any, name: str) -> Any:
+    """A sex or a date under another name would be taken for a batch, or go unseen."""
+    for key in map(str, people.coords):
+        role = (vocabulary.role_of(key) or [None])[0]
+        is_of_a_period = key == "period" and key not in people.dims  # As at a period's end.
+        if role in ("sex", "year", "age") and not is_of_a_period and role not in people.coords:
+            raise InputError(
+                f'{name}: its label {key} is not known. Name it {role}, as with .rename({{"{key}": '
+                f'"{role}"}}).'
+            )
+    if "year" in people.coords and people["year"].dtype.kind not in "iuf":
+        raise InputError(f"{name}: its years are not numbers. Give them as such, as in 2020.")
+    if "sex" in people.dims:
+        sexes = [vocabulary.sex_named(str(label)) or label for label in people["sex"].values]
+        return people.assign_coords(sex=sexes)
+    named = vocabulary.sexes_in(str(people.name))
+    is_unlabelled = "sex" not in people.coords and named == ["male"]
+    return people.assign_coords(sex="male") if is_unlabelled else people
 
 
 def _read(frame: Frame, kind: str, name: str) -> xr.DataArray | xr.Dataset:

@@ -10,7 +10,7 @@ from intergen.core.assumptions import assume, inherit
 from intergen.core.option_use import put_to_use
 from intergen.core.results import Meaning, returns
 from intergen.core.wording import describe_labels
-from intergen.demography.age_groups import closed_widths
+from intergen.demography.age_groups import closed_widths, labelled_widths
 from intergen.demography.conditional_rates import PARITY, fertility_meaning, is_conditional
 from intergen.demography.lexis import TRIANGLES
 from intergen.demography.life_table import COLUMNS
@@ -195,6 +195,10 @@ def counts(source: Source, choices: Choices) -> xr.Dataset:
     for name in ranked:
         every = counted(name, 0, int(found[name].max()), is_open(found, name))
         found = found.reindex({name: np.asarray(every)}).assign_coords({name: every})
+    if found.sizes[clock] > 1:  # A count is for its own group, whichever are selected beside it.
+        widths = labelled_widths(found, clock)
+        widths[-1] = widths[-2] if np.isnan(widths[-1]) else widths[-1]
+        found = found.assign_coords({f"{clock}_width": (clock, widths)})
     return _described(found.transpose(..., clock, *ranked), reading)
 
 

@@ -14,7 +14,11 @@ from intergen.history.validation import check_history
 from intergen.io.atomic import write_atomically
 
 FORMAT_VERSION = 1
-CONVENTIONS = "CF-1.11"
+_FOR_CF = {
+    "Conventions": "CF-1.11",
+    "title": "Output of intergen",
+    "history": "Written by intergen",
+}
 
 
 def save_history(history: xr.Dataset, path: str | Path) -> None:
@@ -62,7 +66,9 @@ def load_history(path: str | Path, chunks: Mapping[str, int] | int | None = None
         raise InputError(
             f"{path}: this is not a netCDF file, or it is damaged. {remedy}"
         ) from error
-    history.attrs.pop("Conventions", None)
+    for key, text in _FOR_CF.items():
+        if str(history.attrs.get(key)) == text:
+            del history.attrs[key]
     version = history.attrs.pop("format_version", None)
     if version is None:
         raise InputError(f"{path}: this is not a History, as it has no format version. {remedy}")
@@ -97,7 +103,7 @@ def _in_chunks(
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     try:
-        dataset = dataset.assign_attrs(Conventions=CONVENTIONS, format_version=FORMAT_VERSION)
+        dataset = dataset.assign_attrs(_FOR_CF | dataset.attrs, format_version=FORMAT_VERSION)
         # Under CF a coordinate has no missing values, so it may not have a code for them.
         encoding = {name: {"_FillValue": None} for name in dataset.indexes}
         dataset.to_netcdf(path, engine="netcdf4", encoding=encoding)

@@ -14,7 +14,9 @@ from intergen.core.threads import Progress
 from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.history.from_rates import from_rates
+from intergen.io.arguments import labelled_argument
 from intergen.io.choices import EVERY_REGION, Choices
+from intergen.io.files.frames import Frame, frame_sheet
 from intergen.io.regions import for_each_region
 from intergen.io.tables.sources import Origin, read_regions
 from intergen.jobs.findings import Findings
@@ -82,6 +84,7 @@ def reconstruct_regions(
     )
     sources = {"fertility": fertility, "mortality": mortality, "observed": observed}
     sources |= {"births": births, "migration": migration, "male_mortality": male_mortality}
+    sources = {key: _with_labels(source, key) for key, source in sources.items()}
     choices, dates = (
         Choices(EVERY_REGION, shared=True, **reading),
         {"year": year, "backfill": backfill},
@@ -136,6 +139,12 @@ def every_region(
         results = for_each_region(common, solve)
     whole = _as_one_batch(results)
     return Findings(whole.assign_attrs(record([*assumptions_once(results), *left_out])))
+
+
+def _with_labels(source: Any, name: str) -> Any:
+    if isinstance(source, Frame):
+        return frame_sheet(source, name)
+    return labelled_argument(source, name) if is_labelled(source) else source
 
 
 def _regions_of(source: Any, choices: Choices) -> Mapping[str, Any]:

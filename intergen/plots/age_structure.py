@@ -74,12 +74,16 @@ def pyramid(
     bounds = None if band is None else _bounds(band, given)
     comparison = None if observed is None else compare(shares, observed)
 
+    is_people = getattr(structure, "name", None) == "population"
     subject = "Age structure" if both_sexes else f"Age structure of {of_whom(shares)}"
+    if "stable" in shares.attrs.get("long_name", ""):
+        subject = f"Stable {subject.lower()}"
     subject = with_region(subject, shares, *([] if observed is None else [observed]))
     panels = Panels(ax, title, with_date(subject, shares), (7 if both_sexes else 6, 5.5))
     (axes,) = panels.axes
     for side in _sides(shares, both_sexes):
-        _fill(axes, side, edges, f"{people_in(side)}, model" if both_sexes else "Model")
+        of_model = f"{people_in(side)}, model" if both_sexes else "Model"
+        _fill(axes, side, edges, people_in(side) if is_people else of_model)
     if bounds is not None:
         lower, upper = (_sides(bound, both_sexes) for bound in bounds)
         _draw_band(axes, lower, upper, edges)

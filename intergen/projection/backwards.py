@@ -131,7 +131,11 @@ def backproject(
     batch = window.batch.dims
     result = xr.Dataset(
         {
-            "population": ((*batch, "year", "sex", "age"), people.swapaxes(-3, -2)),
+            "population": (
+                (*batch, "year", "sex", "age"),
+                people.swapaxes(-3, -2),
+                {"projected_before": year},
+            ),
             "source": ((*batch, "year", "sex", "age"), source.swapaxes(-3, -2)),
             "held": ((*batch, "year", "sex", "age"), held.swapaxes(-3, -2)),
             **{k: ((*batch, "period"), v[..., periods - 1 :: -1]) for k, v in by_period.items()},

@@ -47,7 +47,7 @@ def migrants_on_grid(
     ):
         raise InputError(
             f"{name}: its ages or its periods do not fit into steps of {number(step)} years from "
-            f"{number(first)}. Give finer numbers, or pass a wider `step=`."
+            f"{number(first)}. Give finer numbers, or build the History with a wider `step=`."
         )
     if series.first > first or (series.end < window.year and not hold):
         raise InputError(

@@ -28,7 +28,7 @@ VARIABLES = {
         "time in which the population grows by the net reproduction", "year"
     ),
     "mean_age_of_mothers": Meaning("mean age of the mothers at the births", "year"),
-    "share": Meaning("share of all women", "1"),
+    "share": Meaning("share of all women in the stable population", "1"),
     "reproductive_value": Meaning("reproductive value, which is 1 in the first group", "1"),
 }
 

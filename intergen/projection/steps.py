@@ -78,6 +78,13 @@ def _survival(window: Window, prefix: str, open_from: int) -> Floats:
     ratios = window.surface(f"{prefix}survival")
     if f"{prefix}open_survival" in window.history:
         beyond = window.surface(f"{prefix}open_survival")[..., 0]
+        oldest = window.ages.size * window.step
+        own = window.history[f"{prefix}open_survival"].attrs.get("from_age", oldest)
+        if abs(own - oldest) > window.step / 2:
+            raise InputError(
+                f"{window.name}: its ages stop at {number(oldest)}, but its open group is that of "
+                f"{number(own)}+. Use it uncut, or build it with `oldest_age={number(oldest)}`."
+            )
     else:
         beyond = ratios[..., -1]
         assume("Beyond the oldest age, the last survival ratio goes on.")

@@ -58,10 +58,10 @@ def compare(structure: AnyTable, observed: AnyTable) -> xr.Dataset:
     if not structure.chunks:
         validators.require_complete(structure, "structure")
     observed = validators.sorted_by_label(observed, name)
-    if structure.sizes.get("year", 1) > 1:
-        raise InputError("structure: it has several dates. Select one, as with .sel(year=2020).")
-    structure = structure.squeeze("year") if "year" in structure.dims else structure
-    year = structure["year"].item() if "year" in structure.coords else None
+    year, *later = np.unique(structure["year"]).tolist() if "year" in structure.coords else [None]
+    if later:
+        raise InputError("structure: it has several dates. Select one date, or one region.")
+    structure = structure.squeeze({"year"} & {*structure.dims}).drop_vars("year", errors="ignore")
     kind, date = _kind_of(observed, year), own_date(observed)
     if "year" not in observed.dims and None not in (year, date) and year != date:
         report = assume_aloud if kind == "observed" else assume
@@ -99,10 +99,12 @@ def compare(structure: AnyTable, observed: AnyTable) -> xr.Dataset:
 
 
 def _kind_of(population: xr.DataArray, year: float | None) -> str:
-    """Whether it is "observed", "projected" or "modelled", so that nobody takes one for another."""
+    """Whether it is "observed", "projected", "back-projected" or "modelled"."""
     if str(population.name).startswith("share"):
         return "modelled"
     year = own_date(population) if "year" not in population.dims or year is None else year
+    if year is not None and year < population.attrs.get("projected_before", -np.inf):
+        return "back-projected"
     last_counted = population.attrs.get("projected_after", datetime.date.today().year)
     return "projected" if year is not None and year > last_counted else "observed"
 

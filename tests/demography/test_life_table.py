@@ -55,6 +55,7 @@ def test_the_open_group():
 @pytest.mark.parametrize("ages", [range(101), ABRIDGED])
 @pytest.mark.parametrize("column", ["qx", "lx"])
 @pytest.mark.parametrize("sex", ["female", "male"])
+@pytest.mark.filterwarnings("ignore:mortality. the open group 85. has the death rate")
 def test_one_table_from_any_column(ages, column, sex):
     from_rates = life_table(death_rates([1800, 2000], ages).assign_coords(sex=sex), radix=1000)
     again = life_table(from_rates[column].drop_vars("age_width"), radix=1000)

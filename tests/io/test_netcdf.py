@@ -57,3 +57,16 @@ def test_a_failed_write_leaves_every_file_as_it_was(tmp_path, write):
         )
     assert list(tmp_path.iterdir()) == [old]
     assert old.read_text() == "old"
+
+
+def test_files_follow_the_cf_conventions(dionne, tmp_path):
+    save_history(dionne, tmp_path / "history.nc")
+    stored = xr.load_dataset(tmp_path / "history.nc", decode_cf=False)
+    assert stored.attrs["Conventions"].startswith("CF-")
+    assert {"title", "history"} <= {*stored.attrs}
+    assert all("long_name" in variable.attrs for variable in stored.variables.values())
+
+
+def test_an_open_rank_that_was_saved_as_an_attribute_alone(ranked, tmp_path):
+    ranked.drop_vars("rank_width").assign_attrs(format_version=1).to_netcdf(tmp_path / "old.nc")
+    assert load_history(tmp_path / "old.nc").drop_attrs()["rank_width"][-1] == float("inf")

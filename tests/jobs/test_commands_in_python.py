@@ -89,3 +89,12 @@ def test_a_result_names_its_region():
 def test_a_projection_is_not_called_observed(year, word):
     line = f"reconstruct --example india --year {year} --backfill"
     assert f"from the {word} women" in CliRunner().invoke(main, line.split()).stdout
+
+
+def test_regions_from_pandas_take_the_readers_options_and_can_be_compared():
+    rates = pd.DataFrame({"age": range(15, 50, 5), "rate": 60})
+    pooled = pd.concat([rates.assign(region="North"), rates.assign(region="South")])
+    result = intergen.reconstruct_regions(pooled, death_rates()[0], 2020, per=1000)
+    alone = intergen.reconstruct(intergen.from_rates(rates.assign(rate=0.06), death_rates()[0]))
+    distances = intergen.compare(result["share"], alone["share"])["dissimilarity"]
+    assert distances.values == pytest.approx([0, 0], abs=1e-9)

@@ -1,5 +1,6 @@
 """`intergen backproject`."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -52,6 +53,8 @@ def backproject(
     outputs.check([*inputs.files, population])
     if survivors_only:
         refuse_options("closure", "view", "births", because="--survivors-only traces no mothers")
+        if inputs.built_from_rates and inputs.backfill and inputs.start is None:
+            inputs = replace(inputs, start=to)
     start = Start.backwards(inputs, population, year, to)
     result = backwards.backproject(
         start.history,

@@ -1,5 +1,6 @@
 """`intergen project`."""
 
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -48,6 +49,7 @@ def project(
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.summaries.projection import print_projection, stable_figures
     from intergen.cli.unused_options import refuse_options
+    from intergen.core.assumptions import warn
     from intergen.demography.ranks import written
     from intergen.projection import forwards
 
@@ -56,6 +58,9 @@ def project(
     outputs.check([*inputs.files, population])
     refuse_options("births", because="a projection works out its own births")
     start = Start.forwards(inputs, population, year, to, children_with_mothers)
+    needs_earlier_births = "rank" in start.history.dims or children_with_mothers
+    if (inputs.start or math.inf) < (start.year or -math.inf) and not needs_earlier_births:
+        warn("`start=` was not needed: a projection uses the rates from the population's date on.")
     if start.migrants is None and "migration" not in start.history:
         refuse_options("children_with_mothers", because="nobody migrates without --migration")
     result = forwards.project(

@@ -17,7 +17,7 @@ from intergen.demography.model_schedules import model_calendar
 from intergen.errors import InputError
 from intergen.history.history_for_census import history_for_census
 from intergen.io import labelled_tables
-from intergen.io.examples import CENSUS_YEAR, example_population
+from intergen.io.examples import CENSUS_YEAR
 from intergen.jobs.rate_tables import read_census, read_rate_tables
 from intergen.solve.reconstruction import reconstruct
 
@@ -86,7 +86,7 @@ class Start:
         history = inputs.ready_made()
         if path:
             return cls(history, read_census(path, inputs.choices, year), year)
-        if (population := example_population(str(inputs.example))) is not None:
+        if (population := inputs.example_census()) is not None:
             return cls(history, population, CENSUS_YEAR if year is None and census_year else year)
         model = reconstruct(history, year, total=MODEL_SIZE, backfill=inputs.backfill)
         note = f"The population is the model's own, for {MODEL_SIZE:,} people."

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import xarray as xr
 
 from intergen.cli.unused_options import refuse_options
-from intergen.core.option_use import put_to_use
+from intergen.core.option_use import put_to_use, tracking_use
 from intergen.core.wording import number, shorten
 from intergen.demography.age_groups import age_step
 from intergen.errors import InputError
@@ -111,11 +111,12 @@ class Inputs:
                     f"`{name}=` shapes a History as it is built from --fertility and --mortality. "
                     "Leave it out with --example or --history."
                 )
-        history = (
-            load_history(self.history, self.chunks)
-            if self.history
-            else load_example(str(self.example))
-        )
+        with tracking_use(passed_on=False):  # No option serves an example's own tables.
+            history = (
+                load_history(self.history, self.chunks)
+                if self.history
+                else load_example(str(self.example))
+            )
         step = age_step(history["age"].values, "history")
         if self.step is not None and number(self.step) != number(step):
             raise InputError(
@@ -136,11 +137,15 @@ class Inputs:
             else self.load(None)
         )
 
+    def example_census(self) -> xr.DataArray | None:
+        with tracking_use(passed_on=False):
+            return example_population(self.example) if self.example else None
+
     def observed(self, path: Path | None, year: float | None) -> xr.DataArray | None:
         """The population to compare with: from a file, or else the example's for that year."""
         if path:
             return read_census(path, self.choices, year)
-        population = example_population(self.example) if self.example else None
+        population = self.example_census()
         return population if population is not None and year in population["year"] else None
 
     def _of_region(self, history: xr.Dataset) -> xr.Dataset:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from intergen.demography.ranks import warn_of_unmarked_last_rank
 from intergen.io.files.sheet import CELLS, Row, Sheet, cell_as_text
 
 Frame: TypeAlias = pd.DataFrame | pd.Series
@@ -16,6 +17,10 @@ def frame_sheet(frame: Frame, name: str | None = None) -> Sheet:
     name = name or f"the {type(frame).__name__}"
     if isinstance(frame, pd.Series):
         frame = frame.to_frame("value" if frame.name is None else frame.name)
+    levels = frame.index.names
+    is_our_series = [*frame.columns] == ["fertility"] and "rank" in levels
+    if is_our_series and (ranks := frame.index.unique("rank")).dtype.kind in "iu":
+        warn_of_unmarked_last_rank(name, ranks.max())
     frame = _in_plain_words(_with_index_as_columns(frame))
     tiers = [
         [_as_text(label) for label in frame.columns.get_level_values(level)]

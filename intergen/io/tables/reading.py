@@ -161,7 +161,12 @@ def _declared(table: Table, kind: Kind, choices: Choices) -> dict[str, str | flo
     declared: dict[str, str | float] = {}
     if choices.sex and "sex" not in table and kind.is_by_sex:
         declared["sex"] = choices.sex
-    if choices.year is not None and "year" not in table and "cohort" not in table:
+    if (
+        choices.year is not None
+        and "year" not in table
+        and "cohort" not in table
+        and not kind.wants("exits")
+    ):
         declared["year"] = regular_labels(choices.year, 0, 1)[0]
     put_to_use(*declared)
     return declared
