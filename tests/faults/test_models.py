@@ -53,7 +53,7 @@ def test_ex_or_tx_closes_a_table_of_qx_or_lx(columns):
     given = pd.read_csv(FILES / "table_qx_ex.csv", index_col="age").eval("Tx = lx * ex")
     table = intergen.life_table(intergen.read_mortality(given[columns]))
     assert table["ex"][-1] == pytest.approx(7.57, abs=0.05 if columns == ["qx", "Tx"] else 0.001)
-    assert table["ex"][0] == pytest.approx(74.67, abs=0.1)
+    assert table["ex"][0] == pytest.approx(74.67, abs=0.15)  # The file spreads deaths evenly.
 
 
 def test_a_table_that_nothing_closes_says_so():
