@@ -44,7 +44,11 @@ def refuse_for_closure(closure: str, keep_births: bool = False) -> None:
 def check_that_options_were_used() -> None:
     """Once the work is done, and before anything is written."""
     given, used = _given(), options_used()
-    own = ("sex", "year", "step") if click.get_current_context().command.name == "read" else ()
+    own = (
+        ("sex", "year", "step", "unit", "date")
+        if click.get_current_context().command.name == "read"
+        else ()
+    )
     choices = Choices(**{name: given[name] for name in (*_READING, *own) if name in given})
     for fault in choices.unused(used):
         raise InputError(fault)

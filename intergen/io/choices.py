@@ -1,6 +1,8 @@
 """What a user may have to say about a file."""
 
-from collections.abc import Collection, Sequence
+import datetime
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
@@ -19,6 +21,8 @@ _UNUSED = {
     "measure": "no table holds such values, or has a column of that name. Leave it out",
     "per": "it is for rates of unclear unit, and there are none. Leave it out, or write the "
     "unit in the header, as in 'rate per 1000'",
+    "unit": "it is for counts, and there are none. For rates, give `per=`",
+    "date": "it is for a population, and there is none. Leave it out",
     "total_fertility": "it names a file of totals, for fertility that is given in per cent of "
     "them, and no table is. It sets no level for a projection: scale the rates for that "
     "(--targets is not in this release). Leave it out",
@@ -37,6 +41,11 @@ class Options(TypedDict, total=False):
     per: float | None
     decimal: Literal["point", "comma"] | None
     total_fertility: Any
+    cells: str | None
+    columns: str | Mapping[str, str] | None
+    labels: str | Mapping[str, str] | None
+    unit: float | None
+    date: str | None
 
 
 @dataclass(frozen=True)
@@ -51,6 +60,11 @@ class Choices:
     per: float | None = None
     decimal: Literal["point", "comma"] | None = None
     total_fertility: Any = ()  # Whatever a reader takes, or a list of those.
+    cells: str | None = None
+    columns: str | Mapping[str, str] | None = None
+    labels: str | Mapping[str, str] | None = None
+    unit: float | None = None
+    date: str | None = None
     # The choices of a command serve all its files, so each file takes only those that it needs.
     shared: bool = False
     # These break a tie and leave nothing out: the sex of a sheet, and the year of the age groups.
@@ -64,6 +78,29 @@ class Choices:
             require_choice("decimal", self.decimal, tuple(MARKS))
         if self.per is not None and not 0 < self.per < 1e10:
             raise InputError(f"`per={self.per:g}` is out of range. Give 1, 1000 or 100000.")
+        if self.unit is not None and not 0 < self.unit < 1e10:
+            raise InputError(f"`unit={self.unit:g}` is out of range. Give 1, 1000 or 1000000.")
+        if self.date is not None:
+            day_and_month(self.date)
+
+    def advice(self, option: str) -> str:
+        """How to give an option that only the readers have."""
+        key, _, value = option.partition("=")
+        if self.shared:
+            return f"first write a plain table, with intergen read --{key} {value} --out"
+        return f"pass `{option}`" if value.isdigit() else f'pass `{key}="{value}"`'
+
+    def pairs(self, option: Literal["columns", "labels"]) -> list[tuple[str, str]]:
+        """Each meaning, with what the file writes for it."""
+        given = getattr(self, option) or {}
+        if not isinstance(given, str):
+            return [(str(key), str(value)) for key, value in given.items()]
+        # A comma inside a header is kept.
+        parts = [part.partition("=") for part in re.split(r",(?=[^,=]+=)", given)]
+        if not all(key.strip() and value.strip() for key, _, value in parts):
+            example = "age=Edad,year=C" if option == "columns" else "female=2,male=1"
+            raise InputError(f"`{option}=` takes pairs, as in {example}.")
+        return [(key.strip(), value.strip()) for key, _, value in parts]
 
     @property
     def conditions(self) -> list[tuple[str, str]]:
@@ -95,3 +132,11 @@ class Choices:
 
 def _is_left_out(choice: object) -> bool:
     return choice is None or (isinstance(choice, list | tuple) and not choice)
+
+
+def day_and_month(date: str) -> tuple[int, int]:
+    try:
+        day = datetime.datetime.strptime(f"{date}-2000", "%d-%m-%Y")
+    except ValueError:
+        raise InputError(f"`date=` takes a day and a month, as in 31-12, not {date}.") from None
+    return day.day, day.month

@@ -34,6 +34,11 @@ def read_fertility(
             values, or what they are. `per` says that the rates are per so many people. `decimal` is
             "point" or "comma", where numbers such as 1,234 leave it open. `total_fertility` is a
             table of totals by year, or a list of them, for fertility in per cent of its total.
+            For a layout that is not understood: `cells="B5:H120"` is where the table is;
+            `columns="age=Edad,year=C,mx=M"`, or a dict, says what columns hold, by header or by
+            letter; `labels="female=2,male=1"`, or a dict, says what labels mean. `unit` says that
+            counts are in units of so many people, and `date="31-12"` on which day a population is
+            counted.
 
     Returns:
         Rates by `age`, and by `rank` if the table is by birth order. An open last rank, such as 5+,
@@ -63,8 +68,9 @@ def read_calendar(
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several; or "all".
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         Shares per year of age, with the dimensions of `read_fertility`. In each period they add up
@@ -88,8 +94,9 @@ def read_births(
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several; or "all".
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         Births, with the dimensions of `read_fertility`. HMD's `Births` are by `sex` and have no
@@ -113,8 +120,9 @@ def read_mortality(
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several; or "all".
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         Those of `mx`, `qx`, `ax`, `lx` and `Lx` that the table has, with `ex` or `Tx` where it
@@ -145,8 +153,9 @@ def read_population(
         region: the name or code of one region, in a table of several; or "all".
         territory: where the territory changed, HMD has two counts for one date. "after" takes
             `1959+`, which starts the new year, and "before" takes `1959-`, which ends the old one.
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         People on 1 January, by `year` and `age`, and by `sex` and `parity` where the table has
@@ -173,8 +182,9 @@ def read_migration(
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several; or "all".
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         Net migrants per person and year, by `period` and `age`. From a column `migrants` they are
@@ -203,8 +213,9 @@ def read_events(
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several; or "all".
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         Numbers of events, in the Lexis shapes of `read_fertility`, and by `sex` if the table is.
@@ -227,8 +238,9 @@ def read_exposure(
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several; or "all".
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         Person-years, in the Lexis shapes of `read_fertility`, and by `sex` and `parity` if the
@@ -252,8 +264,9 @@ def read_sex_ratio(
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several; or "all".
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         Boys born per girl, by `period`.
@@ -277,8 +290,9 @@ def read_counts(path: Origin, region: str | None = None, **options: Unpack[Optio
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several; or "all".
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         One variable for each column of counts, by `age` and by each phenomenon. `year`, `cohort`,

@@ -32,6 +32,15 @@ KINDS = (
 @click.option("--sex", type=click.Choice(["female", "male", "total"]), help="Keep only this sex.")
 @click.option("--year", type=float, metavar="YEAR", help="Keep only this year or period.")
 @click.option("--step", type=float, help="Of ages that overlap, take groups up to this wide.")
+@click.option("--cells", metavar="B5:H120", help="Where the table is, from its header on.")
+@click.option(
+    "--columns",
+    metavar="MEANING=COLUMN,...",
+    help="By header or letter, as in age=Edad,year=C,mx=M.",
+)
+@click.option("--labels", metavar="MEANING=LABEL,...", help="As in female=2,male=1,total=999.")
+@click.option("--unit", type=float, metavar="N", help="Counts are in units of N people.")
+@click.option("--date", metavar="DD-MM", help="The day on which a population is counted.")
 @output_options
 def read(
     kind: str,

@@ -1,6 +1,7 @@
 """One set of age groups from labels that may be open at either end, or may overlap."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,15 +9,16 @@ import pandas as pd
 from intergen.core.assumptions import assume_aloud
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import describe_labels, number, shorten
+from intergen.errors import InputError
 from intergen.io.choices import Choices
 from intergen.io.tables import labels, numbers
-from intergen.io.tables.kinds import Kind
+from intergen.io.tables.kinds import COUNTS, Kind
 from intergen.io.tables.labels import REST, UNDER, Interval
 from intergen.io.tables.selection import keys_of
 from intergen.io.tables.table import Column, Table
 from intergen.io.words import quote
 
-_OLD = 80
+_OLD, _MOST_AGES = 80, 3000
 
 
 def with_stated_widths(table: Table) -> Table:
@@ -46,6 +48,47 @@ def with_plain_ages(table: Table, kind: Kind) -> Table:
         written = _with_open_class_placed(table, ages, written)
     table = table.with_columns(age=Column.of(written))
     return table.keep(written != REST)
+
+
+def with_one_open_group(table: Table) -> Table:
+    """Where the open age changes with the year, counts are added up from the youngest one."""
+    if len(table["age"].texts) > _MOST_AGES:
+        raise InputError(
+            f"{table.name}: it has {len(table['age'].texts):,} different ages, and the limit is "
+            f"{_MOST_AGES:,}. Its labels do not form a grid: give one row for each age group, not "
+            "for each person."
+        )
+    is_by_year = "year" in table and "cohort" not in table
+    if not ({*table["measure"].texts} <= COUNTS and is_by_year):
+        return table
+    ages, codes = table.parse("age", labels.age), table["age"].codes
+    if any(age.sign == REST for age in ages):  # The years with fewer ages are left incomplete.
+        return table
+    starts = np.array([age.first for age in ages])[codes]
+    known = ~np.isnan(table.values)
+    is_open = np.array([age.sign == "+" for age in ages])[codes] & known
+    series = table.groups([role for role in keys_of(table) if role != "age"])
+    opens = pd.Series(starts[is_open]).groupby(series[is_open]).agg(["size", "min"])
+    if opens["min"].nunique() < 2 or opens["size"].max() > 1:
+        return table
+    youngest = opens["min"].min()
+    is_old = starts >= youngest
+    # Every group from there on must be known once, or the sum would not be theirs.
+    ends = np.array([np.fmax(*age[:2]) + 1 for age in ages])[codes]
+    rows = pd.DataFrame({"start": starts, "end": ends, "series": series})[is_old & known]
+    rows = rows.sort_values("start")
+    has_ranges = (ends - starts > 1).any()
+    step = 1 if has_ranges else np.diff(np.unique(starts))[-1]
+    expected = (rows["end"] + step - 1).groupby(rows["series"]).shift().fillna(youngest)
+    if (rows["start"] != expected).any() or not rows["series"].isin(opens.index).all():
+        return table
+    sums = np.bincount(series, np.where(is_old & known, table.values, 0))
+    table.note(
+        f"the open age changes with the year, so the ages are added up to {number(youngest)}+."
+    )
+    written = np.where(is_open, f"{number(youngest)}+", np.take(table["age"].texts, codes))
+    table = replace(table, values=np.where(is_open, sums[series], table.values))
+    return table.with_columns(age=Column.of(written)).keep(~is_old | is_open)
 
 
 def with_one_set_of_ages(table: Table, choices: Choices) -> Table:
@@ -108,7 +151,9 @@ def _from_width(start: str, width: str) -> str:
     if not (start.isdigit() and (width == "inf" or numbers.is_number(width))):
         return start
     years = pd.to_numeric(width, errors="coerce")
-    if not 0 < years < 100:
+    if years == -99:  # The Human Fertility Collection's "and under".
+        return f"{start}-"
+    if not 0 < years < 99:
         return f"{start}+"
     return f"{start}-{int(start) + years - 1:.0f}" if years % 1 == 0 else start
 

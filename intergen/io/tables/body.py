@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, dropwhile
 from operator import itemgetter
 from pathlib import Path
 
@@ -13,8 +13,9 @@ from intergen.io.files import limits
 from intergen.io.files.sheet import Row, Sheet
 from intergen.io.tables import regions, vocabulary
 from intergen.io.tables.header import Header, Heading, as_line, filled_rows
+from intergen.io.tables.preview import letter, preview
 from intergen.io.tables.regions import Region
-from intergen.io.words import printable, quote
+from intergen.io.words import folded, printable, quote
 
 _COMMENT = re.compile(r"#.*|[-=_+|:\s]+")
 
@@ -68,6 +69,7 @@ def _by_region(
     last = max([*columns, header.values[0]])
     found: dict[Region, list[Row]] = {}
     targets: dict[object, list[Row] | None] = {}
+    spellings: dict[Region, Region] = {}  # A label is the same whatever its spaces or its case.
     loose: list[Row] = []
     last_blank = blanks = 0
     target: list[Row] | None = loose
@@ -88,9 +90,11 @@ def _by_region(
         elif columns and not "".join(key).strip() and found:
             own = target  # A label that is written once stands for the rows under it.
         else:
-            region = tuple(cells[at] for at in columns)
-            is_needed = every or not found or regions.fit(region, wanted) != regions.OTHER
-            own = found.setdefault(tuple(map(str.strip, region)), [])
+            region = tuple(cells[at].strip() for at in columns)
+            region = spellings.setdefault(tuple(map(folded, region)), region)
+            is_first = region == next(iter(found), region)
+            is_needed = every or is_first or regions.fit(region, wanted) != regions.OTHER
+            own = found.setdefault(region, [])
             target = own = own if is_needed else None
             if "".join(key).strip() or not columns:
                 targets[key] = target
@@ -108,10 +112,8 @@ def _preference(heading: Heading) -> bool:
 
 
 def _rows_under(sheet: Sheet, header: Header) -> Iterator[Row]:
-    rows = sheet.rows(header.separator, len(header.headings))
-    for line, _ in rows:
-        if line >= header.line:
-            break
+    every = sheet.rows(header.separator, len(header.headings))
+    rows = dropwhile(lambda row: row[0] <= header.line, every)
     if not header.is_packed:
         return rows
     return ((line, header.unpacked(cells)) for line, cells in rows)
@@ -151,9 +153,11 @@ def _body(
     if not end:
         raise InputError(
             f"{sheet.name}: there are no rows under the header. Check that it is complete."
+            + (preview(sheet) if rows[1:] else "")
         )
     header, rows = _without_interruptions(sheet.name, header, rows[:end])
     footer = "\n".join(as_line(cells, header.separator) for cells in notes[:200])
+    footer = "\n".join(filter(None, (footer, header.notes)))
     region = regions.name_of(next(iter(own), ()))
     return Body(sheet, header, rows, footer, printable(region) or None, count)
 
@@ -178,10 +182,13 @@ def _without_interruptions(name: str, header: Header, rows: list[Row]) -> tuple[
             kept.append((line, cells + [""] * (width - len(cells))))
         elif is_words and len(sex := vocabulary.sexes_in(text)) == 1:
             sexes[len(kept)] = sex[0]
+        elif is_words and _is_of_both_sexes(text, rows, header):
+            sexes[len(kept)] = "total"
         elif is_words:
+            above = f"A{header.line}:{letter(width - 1)}{line - 1}"
             raise InputError(
                 f"{name}, line {line}: {quote(text)} interrupts the table. Remove the line, or "
-                "keep one table to a file or sheet."
+                f'give the reader one part, as in `cells="{above}"`.'
             )
         else:
             raise InputError(
@@ -190,10 +197,19 @@ def _without_interruptions(name: str, header: Header, rows: list[Row]) -> tuple[
             )
     if not sexes or header.positions("sex") or header.across("sex"):
         return header, kept
-    over = (vocabulary.sexes_in(line) for line in header.title.splitlines()[::-1])
+    lines = header.title.splitlines()[::-1]
+    over = (vocabulary.sexes_in(line) or ["total"] * vocabulary.is_total(line) for line in lines)
     current = next((found[0] for found in over if len(found) == 1), "")
     labelled = []
     for position, (line, cells) in enumerate(kept):
         current = sexes.get(position, current)
         labelled.append((line, [*cells, current]))
     return replace(header, headings=[*header.headings, Heading("sex", "sex")]), labelled
+
+
+def _is_of_both_sexes(text: str, rows: list[Row], header: Header) -> bool:
+    """A block named Total is that, if other blocks are named after a sex."""
+    if not any(map(vocabulary.is_total, text.split())):
+        return False
+    names = (as_line(cells, header.separator) for _, cells in rows if header.is_words(cells))
+    return not header.positions("sex") and any(map(vocabulary.sexes_in, names))

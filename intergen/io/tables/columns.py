@@ -3,12 +3,14 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from intergen.io.files.sheet import SPACES, WIDE_SPACES, Row
 from intergen.io.tables import labels, numbers, vocabulary
 from intergen.io.tables.header import AGES, DATES, Header, Heading
-from intergen.io.words import folded
+from intergen.io.words import folded, words
 
-ROWS_TRIED, _TIERS = 30, 3
+ROWS_TRIED, _TIERS, _LONGEST_STEP = 30, 3, 100
 # HFD's columns by birth order and by parity, and plain ones such as "rank 2".
 _BY_RANK = {
     r"asfr(\dp?)": ("fertility", "rank"),
@@ -17,6 +19,8 @@ _BY_RANK = {
     r"e(\dp?)x": ("exposure", "parity"),
     r"(?:birth )?(?:rank|order|rang)[ _]?(\d.*)": ("", "rank"),
 }
+_YEAR_INSIDE = re.compile(r"(?<!\d)((?:1[89]|2[01])\d\d)(?!\d)")
+_AGE_INSIDE = re.compile(r"(?<![\w,.])(\d{1,3}(?:(?: to |[- ])\d{1,3}|\+)?)(?![\w,.])")
 # Eurostat's bulk files put several labels in their first cell.
 _PACKED = re.compile(r"\w+(,\w+)+\\\w+")
 
@@ -28,18 +32,22 @@ def as_header(rows: list[Row], position: int, separator: str) -> Header | None:
     is_packed = bool(_PACKED.fullmatch(cells[0].strip()))
     texts = [cell.strip() for cell in ([*cells[0].split(","), *cells[1:]] if is_packed else cells)]
     texts[0] = texts[0].lstrip("# ")
+    above = [row for _, row in rows[max(position - _TIERS, 0) : position][::-1]]
     headings = _headings(texts)
     if is_vague := all(heading.labels is None for heading in headings):
         headings = _with_values_in_prose(headings)
     if all(heading.labels is None for heading in headings):
         return None
-    above = [row for _, row in rows[max(position - _TIERS, 0) : position][::-1]]
     below = [row for _, row in rows[position + 1 : position + 1 + ROWS_TRIED]]
     header = Header(line, separator, headings, is_packed=is_packed, is_guessed=is_vague)
+    if _is_a_row_of_data(header, above[:1]):
+        return None
     tiered = _with_tiers(header, above)
-    if tiered != header or header.across("age", "year"):
+    if tiered != header or header.across("age", "year") or not (header.keys or texts[0]):
         header = _with_names_nearby(tiered, [*below[:1], *above[:1]])
-    header = _with_ages_or_years_found(header, [header.unpacked(row) for row in below])
+    below = [header.unpacked(row) for row in below]
+    header = _with_labels_found(_with_ages_or_years_found(header, below), below)
+    header = _with_names_from_above(header, above[:1])
     known = sum(one.role is not None or one.labels is not None for one in header.headings)
     # Split at spaces, a title such as "rates by year and age" has known words too.
     if separator in (SPACES, WIDE_SPACES) and 2 * known <= len(texts):
@@ -50,6 +58,26 @@ def as_header(rows: list[Row], position: int, separator: str) -> Header | None:
         return header
     is_series = header.across("year") and header.positions("region")
     return replace(header, is_guessed=True) if is_series else None
+
+
+def _is_a_row_of_data(header: Header, above: list[list[str]]) -> bool:
+    """Values may look like years or ages. They are in no order, and have their like above them."""
+    texts = [heading.text for heading in header.headings]
+    bare = [at for at in header.values if texts[at].isdigit()]
+    if not bare or len(bare) < len(header.values) - 1:
+        return False
+    if header.across("year") and any(map(labels.age, texts[: bare[0]])):
+        return True
+    steps = np.diff([int(texts[at]) for at in bare[:4]])
+    if abs(steps).max(initial=0) > _LONGEST_STEP or (
+        header.across("age") and min(steps[:1], default=0) < 0
+    ):
+        return True
+    over = [cells[at].strip() for cells in above for at in bare if at < len(cells)]
+    is_tier = all(map(labels.is_year, over)) or (
+        header.across("year") and all(map(labels.age, over)) and len({*over}) < len(over)
+    )
+    return len(over) == len(bare) and all(map(numbers.is_number, over)) and not is_tier
 
 
 def _joins_names(heading: Heading) -> bool:
@@ -65,6 +93,16 @@ def _headings(texts: list[str]) -> list[Heading]:
     across, wide = ("year", years) if len(years) >= len(ages) else ("age", ages)
     if years and ages and len(wide) < len(years) + len(ages) - 1:
         return []
+    figures = [text for text in texts if numbers.is_number(text) and text not in wide]
+    if wide and 2 * len(figures) > len(wide):  # Some values look like years or ages.
+        return []
+    if not wide and (inside := _labels_inside(texts)):
+        return [
+            Heading(text, labels=inside[text])
+            if text in inside
+            else _named(text, next(iter(inside[min(inside)])))
+            for text in texts
+        ]
     headings = []
     for position, text in enumerate(texts):
         # A label that cannot be read is kept, so that it is refused by name.
@@ -77,7 +115,48 @@ def _headings(texts: list[str]) -> list[Heading]:
             headings.append(Heading(text, labels={across: text} if across == "age" else None))
         else:
             headings.append(_named(text, across if wide else None))
-    return headings
+    return _with_letters_told_apart(headings)
+
+
+def _labels_inside(texts: list[str]) -> dict[str, dict[str, str]]:
+    """Headers that are alike but for a year or an age, as are "Population 2020" and the next."""
+    for role, pattern in (("year", _YEAR_INSIDE), ("age", _AGE_INSIDE)):
+        families: dict[tuple[str, ...], dict[str, dict[str, str]]] = {}
+        for text in texts:
+            if len(parts := pattern.split(text.replace("_", " "))) != 3:
+                continue
+            before, label, after = parts
+            rest = f"{before} {after}"
+            measures, sexes = vocabulary.measures_in(rest), vocabulary.sexes_in(rest)
+            own = {role: "-".join(re.findall(r"\d+\+?", label)), "measure": "".join(measures[:1])}
+            own |= {"sex": sexes[0]} if len(sexes) == 1 else {}
+            # A bare number may be a rank or anything else.
+            is_sure = role == "year" or not label.isdigit() or re.search(r"\bage", words(rest))
+            is_plain = role == "year" and vocabulary.values_named(rest.strip()) is not None
+            if (measures or is_plain) and is_sure and len(sexes) < 2 and "%" not in rest:
+                families.setdefault((words(before), words(after)), {})[text] = own
+        if found := [family for family in families.values() if len(family) > 1]:
+            return {text: own for family in found for text, own in family.items()}
+    return {}
+
+
+def _with_letters_told_apart(headings: list[Heading]) -> list[Heading]:
+    """M is for men beside F, for women beside H, and else a death rate. Beside A(x), a(x) is an
+    annuity."""
+    texts = {heading.text for heading in headings}
+    sexes = {(heading.labels or {}).get("sex") for heading in headings}
+    meanings = {}
+    if {"H", "M"} <= texts:
+        meanings["M"] = {"measure": "", "sex": "female"}
+    elif "female" not in sexes:
+        meanings = {letter: {"measure": "mx"} for letter in "Mm"}
+    for insurance, annuity in (("A(x)", "a(x)"), ("Ax", "ax")):
+        if {insurance, annuity} <= texts:
+            meanings |= {text: {"measure": "other"} for text in (insurance, annuity)}
+    return [
+        replace(one, labels=meanings[one.text]) if one.text in meanings and one.labels else one
+        for one in headings
+    ]
 
 
 def _with_values_in_prose(headings: list[Heading]) -> list[Heading]:
@@ -140,7 +219,13 @@ def _with_tiers(header: Header, above: list[list[str]]) -> Header:
 def _tier(text: str) -> dict[str, str]:
     if labels.is_year(text):
         return {"year": text}
-    return {"age": text} if labels.age(text) else vocabulary.values_named(text) or {}
+    if labels.age(text):
+        return {"age": text}
+    named = vocabulary.values_named(text)
+    if named is None and vocabulary.denominators_in(text) == {100}:  # "Distribution (%)"
+        return {"measure": "other"}
+    measures = vocabulary.measures_in(text)
+    return named or ({"measure": measures[0]} if measures else {})
 
 
 def _with_names_nearby(header: Header, neighbours: list[list[str]]) -> Header:
@@ -178,3 +263,42 @@ def _with_ages_or_years_found(header: Header, below: list[list[str]]) -> Header:
                 header, headings=headings, is_guessed=header.is_guessed or not header.keys
             )
     return header
+
+
+def _with_labels_found(header: Header, below: list[list[str]]) -> Header:
+    """Columns of sexes, ages or years that have no name, or one that is not known."""
+    headings = list(header.headings)
+    rows = [row for row in below if len(row) > header.values[-1] and header.has_number(row)]
+    for index, heading in enumerate(headings):
+        if heading.role or heading.labels is not None:
+            continue
+        texts = {row[index].strip() for row in rows if index < len(row)} - {""}
+        if not texts or not (role := _role_of_labels(texts, is_named=bool(heading.text))):
+            continue
+        rivals = {"age": AGES, "year": DATES}.get(role, (role,))
+        if not any(one.role in rivals for one in headings) and not header.across(role):
+            headings[index] = replace(heading, role=role)
+    if headings == header.headings:
+        return header
+    return replace(header, headings=headings, is_guessed=header.is_guessed or not header.keys)
+
+
+def _role_of_labels(texts: set[str], is_named: bool) -> str | None:
+    """Under an unknown name, a year may be one of birth, and a letter may be anything."""
+    sexes = {vocabulary.sex_named(text) if len(text) > 1 else None for text in texts}
+    if None not in sexes and sexes != {"total"}:
+        return "sex"
+    parts = {text for text in texts if not vocabulary.is_total(text)}
+    if parts and all(labels.age(text) and not numbers.is_number(text) for text in parts):
+        return "age"
+    return "year" if parts and not is_named and all(map(labels.is_year, parts)) else None
+
+
+def _with_names_from_above(header: Header, above: list[list[str]]) -> Header:
+    """A column that is not divided has its name on the upper tier alone."""
+    headings = list(header.headings)
+    for cells in above:
+        for index, text in enumerate(cells[: len(headings)]):
+            if index > header.values[-1] and text.strip() and not headings[index].text:
+                headings[index] = Heading(text.strip())
+    return replace(header, headings=headings)

@@ -3,17 +3,21 @@
 import re
 from dataclasses import dataclass
 
-from intergen.io.tables import labels, vocabulary
+from intergen.io.knowledge.language import either
+from intergen.io.knowledge.producer import Producer, recognise
+from intergen.io.tables import days, labels, vocabulary
 from intergen.io.tables.body import Body
 from intergen.io.tables.kinds import CLOSING
 from intergen.io.tables.sources import stated_sex
 from intergen.io.words import folded, words
 
-_REACHED = re.compile(r"age (reached|atteint)|\bardy\b|agedef reach")
-_COMPLETED = re.compile(r"completed|revolu")
+_REACHED = re.compile(rf"\b{either('ages', 'reached')}")
+_COMPLETED = re.compile(either("ages", "completed"))
 _ON_1_JANUARY = re.compile(r"(?:1 ?(?:er|st)? jan(?:uary|vier)|january 1(?:st)?) (\d{4})\b")
+_A_YEAR = re.compile(r"(?<![\w.,/-])(?:1[89]|2[01])\d\d(?![\w/-]|[.,]\d)")
+_A_SPAN = re.compile(r"\b\d{4} ?[-/] ?\d{4}\b")
 _ONE_YEAR = re.compile(r"(?m)^(?:time|year|annee)[\s:;,]+(\d{4})$")
-_BY_COHORT = re.compile(r"\(cohort \d+x\d+\)")
+_BY_COHORT = re.compile(r"(?i)\(cohort \d+x\d+\)|cohort life table")
 
 
 @dataclass(frozen=True)
@@ -24,44 +28,52 @@ class Context:
     year: str | None
     is_by_age_reached: bool
     is_by_cohort: bool  # HMD's cohort files call the cohort Year.
-    is_mid_year: bool
-    is_end_of_year: bool
-    # The UN's CSV files and its R packages give ASFR per 1,000 and people in thousands, unsaid.
-    is_united_nations: bool
+    census_year: str | None  # The only year that its title names, in whatever words.
+    days: set[str]  # That its title speaks of.
+    days_in_notes: set[str]
+    producer: Producer
 
 
 def context_of(body: Body) -> Context:
     title, tab = body.header.title, body.sheet.tab or ""
     headers = [words(heading.text) for heading in body.header.headings]
-    said = words(" ".join([title, body.footer, *headers]))
     stem = body.sheet.file_name.partition(".")[0]
-    # The UN's R packages tell their tables apart by name alone: mxF, popMprojMed, percentASFR.
-    package = "country code" in headers and re.fullmatch(
-        r"(mx|pop|migration|tfr|percentASFR|sexRatio)([FM]?)(proj\w*|_supplemental|\d|_\w+)?", stem
-    )
+    producer, in_name = recognise(headers, stem)
     sex = stated_sex(body.sheet, body.header)
-    if package:
-        sex = {"F": "female", "M": "male"}.get(package[2], sex)
+    if in_name.get("sex"):
+        sex = vocabulary.sex_named(in_name["sex"])
     elif re.search(r"life tables \(.*?\), total", folded(title)):
         sex = "total"
     corner = body.header.headings[0].text if body.header.values[0] else ""
-    named = (title, tab, package[1] if package else "")
+    named = (title, tab, in_name.get("measure", ""))
     years = {*_ON_1_JANUARY.findall(words(title)), *_ONE_YEAR.findall(folded_lines(title))}
+    if labels.is_year(tab):  # A sheet may be named after the last of its years.
+        years = years or {span for span in _A_SPAN.findall(folded(title)) if span.endswith(tab)}
     years = years or ({tab} if labels.is_year(tab) else set())
+    census_years = {*_A_YEAR.findall(title.partition("\n")[0])}
     return Context(
         measures=next(filter(None, map(_measures_by_line, named)), []),
         hints=next(filter(None, map(_measures_by_line, (corner, body.footer, stem))), []),
         sex=sex,
         year=years.pop() if len(years) == 1 else None,
-        is_by_age_reached=bool(_REACHED.search(said)) and not _COMPLETED.search(said),
+        is_by_age_reached=_is_by_age_reached(" ".join([title, *headers]), body.footer),
         is_by_cohort=bool(_BY_COHORT.search(title))
         or (
             body.header.across("year") and bool(re.search(r"(cohort|generation)s?$", words(title)))
         ),
-        is_mid_year=bool(re.search(r"\b(1 ?(er)? ju(ly|illet)|july 1|mid year)", said)),
-        is_end_of_year=bool(re.search(r"\b(31 ?(st)? decemb|december 31)", words(title))),
-        is_united_nations=bool(package) or bool({"agegrp", "agegrpstart"} & {*headers}),
+        census_year=census_years.pop() if len(census_years) == 1 else None,
+        days=days.days_in(title),
+        days_in_notes=days.days_in(body.footer),
+        producer=producer,
     )
+
+
+def _is_by_age_reached(*places: str) -> bool:
+    """By the first place that speaks of it, so that a note does not outweigh the title."""
+    for said in map(words, places):
+        if _COMPLETED.search(said) or _REACHED.search(said):
+            return not _COMPLETED.search(said)
+    return False
 
 
 def folded_lines(text: str) -> str:
@@ -70,4 +82,4 @@ def folded_lines(text: str) -> str:
 
 def _measures_by_line(text: str) -> list[str]:
     found = (measure for line in text.splitlines() for measure in vocabulary.measures_in(line))
-    return [measure for measure in dict.fromkeys(found) if measure not in ("other", *CLOSING)]
+    return [measure for measure in dict.fromkeys(found) if measure not in ("other", "px", *CLOSING)]

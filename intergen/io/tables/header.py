@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from intergen.io.files.sheet import CELLS, Row
+from intergen.io.knowledge.language import either
 from intergen.io.tables import labels, numbers
 
 AGES, DATES = ("age", "age_reached", "duration"), ("year", "cohort")
-_NOTE = re.compile(
-    r"(?i)[#*\u00a9]|(sources?|notes?|n\.? ?b|champ|lecture|last (update|modified)|extracted)\b"
-)
+_NOTE = re.compile(rf"(?i)[#*\u00a9]|{either('notes', 'start')}\b")
 _WORDS = re.compile(r"[^\W\d]{2}|[%\u2030]|^[-=_+|:\s]+$|^\(?['x]?\s*1?[ ,]?000s?\)?$")
 
 
@@ -28,6 +27,7 @@ class Header:
     separator: str
     headings: list[Heading]
     title: str = ""
+    notes: str = ""  # From outside the cells that are read.
     is_packed: bool = False
     is_guessed: bool = field(default=False, compare=False)  # Its names alone do not show it.
 

@@ -2,9 +2,11 @@
 
 import math
 import re
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
+from intergen.io.knowledge.language import either
+from intergen.io.tables import days
 from intergen.io.tables.vocabulary import is_total, measures_in
 from intergen.io.words import folded, words
 
@@ -13,18 +15,20 @@ OLDEST_AGE = 200
 REST, UNDER = "rest", "under"
 
 _AGE = r"(\d{1,3}(?:[.,]\d+)?)"
-_YEARS = r"(?: ?(?:years?|yrs?|y|ans?)\b(?: old| of age| revolus)?)?"
+_word = partial(either, "ages")
+_YEARS = rf"(?: ?{_word('years')})?"
 # What may come before an age, as in "Age-specific fertility rate, females 15 to 19 years".
-_LEAD = r"(?:(?:.*\bage.*, )?(?:(?:ages?|aged|females|women|femmes|agees|from|de)[ _.]?)*|[xy])"
+_LEAD = rf"(?:(?:.*\bage.*, )?(?:{_word('before')}[ _.]?)*|[xy])"
 _AGES = {
     form: re.compile(f"{_LEAD}(?:{text})")
     for form, text in {
         "single": rf"{_AGE}{_YEARS}",
-        "range": rf"{_AGE}{_YEARS} ?(?:--?|to|a|au|through|_|t) ?y?{_AGE}{_YEARS}",
-        "from": rf"{_AGE}{_YEARS} ?(?:\+|plus|p|(?:and|or|et|ou|&) ?"
-        rf"(?:over|more|older|above|up|plus|\+)){_YEARS}|(?:_?ge|>=|\u2265|\+) ?{_AGE}{_YEARS}",
-        "under": rf"(?:_?lt|<|under|less than|below|moins de?'?) ?{_AGE}{_YEARS}",
-        "up to": rf"{_AGE}{_YEARS} (?:and|or|et|ou) (?:under|less|younger|moins)"
+        "range": rf"{_AGE}{_YEARS} ?{_word('to')} ?y?{_AGE}{_YEARS}",
+        "short of": rf"{_AGE}{_YEARS} ?{_word('to')} {_word('under')} {_AGE}{_YEARS}",
+        "from": rf"{_AGE}{_YEARS} ?(?:\+|plus|p|{_word('and')} ?{_word('over')}){_YEARS}"
+        rf"|(?:_?ge|>=|\u2265|\+) ?{_AGE}{_YEARS}",
+        "under": rf"{_word('under')} ?{_AGE}{_YEARS}",
+        "up to": rf"{_AGE}{_YEARS} {_word('and')} {_word('younger')}"
         rf"|(?:_?le|<=|\u2264) ?{_AGE}{_YEARS}",
         "and under": rf"{_AGE}-",
     }.items()
@@ -32,10 +36,7 @@ _AGES = {
 _PERIOD = re.compile(
     r"(?:[xy]|yr|year_? ?)?(\d{1,4}(?:[.,]\d+)?)"
     r"(?: ?(--?|to|a|/|_) ?(\d{2,4}(?:\.\d+)?)|([-+]))?"
-    r"(?: ?\*+| ?\(\w{1,4}\)| ?[bepr]{1,3})?"
-)
-_NEW_YEAR = re.compile(
-    r"(\d{4})-01-01(?:[t ]00:00.*)?|(?:0?1[/.]0?1[/.]|1(?:er|st)? jan\w* |january 1,? )(\d{4})"
+    r"(?: ?\*+| ?\(\w{1,4}\)| ?[bepr]{1,3}| year)?"
 )
 _MONTH = r"(?:jan|fe[bv]|mar|a[pv]r|ma[iy]|jui?[nl]|a[uo][gu]|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(
@@ -46,8 +47,8 @@ _RANK = re.compile(
     r"(?:(?:birth )?(?:rank|order|rang|parity)[ _]?)?(ge)?(\d\d?)(?:\.0|st|nd|rd|th|er|e)?"
     r"(?: (?:birth|child|order))? ?(\+|p|(?:or|and|ou|et) (?:more|over|higher|plus))?"
 )
-_UNKNOWN = re.compile(r"(.* )?(unk(nown)?|not stated|inconnu|non declare)( age)?")
-_SUMMARY = re.compile(r"(median|average|mean)( age.*)?|age (median|moyen).*|moyenne")
+_UNKNOWN = re.compile(either("rows", "unknown"))
+_SUMMARY = re.compile(either("rows", "summary"))
 
 
 class Interval(NamedTuple):
@@ -61,15 +62,18 @@ class Interval(NamedTuple):
 @lru_cache(maxsize=4096)
 def age(label: str) -> Interval | None:
     text = _without_name(label)
-    if words(text) in ("y open", "open ended age class", "classe d age ouverte"):
+    if re.fullmatch(either("rows", "open_class"), words(text)):
         return Interval(math.nan, sign=REST)
-    text = re.sub(r"\b(one|un)(?= (year|an))", "1", text)
+    if re.fullmatch(either("rows", "infant"), text):
+        return Interval(0, 0, UNDER)
+    text = re.sub(rf"\b{_word('one')}(?= {_word('years')})", "1", text)
     for form, pattern in _AGES.items():
         if match := len(text) < 200 and pattern.fullmatch(text):
             first, *last = (float(part.replace(",", ".")) for part in match.groups() if part)
             found = {
                 "from": Interval(first, sign="+"),
                 "and under": Interval(first, sign="-"),
+                "short of": Interval(first, max(last, default=0) - 1),
                 "under": Interval(0, first - 1, UNDER),
                 "up to": Interval(0, first, UNDER),
             }.get(form, Interval(first, *last[:1]))  # type: ignore[arg-type]
@@ -82,8 +86,8 @@ def period(label: str) -> Interval | None:
     text = _without_name(label)
     if re.fullmatch(r"[12][ ,.']\d{3}", text):  # A year in a column formatted like the numbers.
         return Interval(float(text[0] + text[2:]))
-    if match := _NEW_YEAR.fullmatch(text):
-        return Interval(float(match[1] or match[2]))
+    if dated := days.dated(text):
+        return Interval(float(dated[1]))
     if not (match := _PERIOD.fullmatch(text)):
         return None
     start, link, end, sign = match.groups("")
@@ -124,7 +128,7 @@ def is_summary(label: str) -> bool:
     return (
         is_total(label)
         or bool(_SUMMARY.fullmatch(words(label)))
-        or bool({"other", "ex", "total_fertility"} & {*measures_in(label)})
+        or bool({"other", "px", "ex", "total_fertility"} & {*measures_in(label)})
     )
 
 

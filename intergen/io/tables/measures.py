@@ -1,5 +1,7 @@
 """What the values of a table measure."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from intergen.core.assumptions import assume_aloud
@@ -48,6 +50,16 @@ def with_measures(
     return table.keep(table["measure"].test(held.__contains__))
 
 
+def with_dying_for_surviving(table: Table) -> Table:
+    if table["measure"].texts != ["px"]:
+        return table
+    for row in np.flatnonzero(table.values > 1)[:1]:
+        raise table.error(row, "px is above 1. Give it as a probability of surviving.")
+    table.note("qx is taken as 1 - px.")
+    dying = np.round(1 - table.values, 15)
+    return replace(table, values=dying).with_columns(measure=table.everywhere("qx"))
+
+
 def with_survivors_told_apart(table: Table, choices: Choices) -> Table:
     """lx and Lx differ by case alone, which files lose. Only lx starts from a round number."""
     written, *others = [one for one in table["measure"].texts if one not in CLOSING] or [""]
@@ -91,7 +103,7 @@ def _from_indicators(table: Table, kind: Kind) -> Table:
 
 def _spoken_of(text: str, kind: Kind) -> str:
     found = vocabulary.measures_in(text)
-    if "other" in found:  # Such as the margin of error of a rate.
+    if {"other", "px"} & {*found}:  # Such as the margin of error of a rate.
         return "other"
     if closing := CLOSING & {*found}:
         return min(closing)

@@ -1,16 +1,20 @@
 """From rows as the file has them, long or wide, to one row for each value of the kind wanted."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
+from intergen.core.assumptions import assume
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io.choices import Choices
-from intergen.io.tables import numbers, vocabulary
+from intergen.io.tables import labels, numbers, vocabulary
 from intergen.io.tables.body import Body
 from intergen.io.tables.header import AGES, DATES, Heading
 from intergen.io.tables.kinds import CLOSING, Kind
+from intergen.io.tables.preview import preview
 from intergen.io.tables.table import Column, Table
 from intergen.io.words import folded, quote, words
 
@@ -25,9 +29,15 @@ def melted(body: Body, kind: Kind, choices: Choices) -> Table:
     rows, parts = np.divmod(np.arange(lines.size * len(chosen)), len(chosen))
 
     columns, facets = {}, {}
-    for position, role in _roles(body, kind).items():
+    roles = _roles(body, kind, cells)
+    _note_columns_left_out(body, {*chosen, *(at for at, role in roles.items() if role)})
+    is_subtotal = _subtotals(body, cells)
+    for position, role in roles.items():
         column = Column.of(cells[:, position])
-        column = _filled_down(column) if role in _FILLED_DOWN else column
+        if role in _FILLED_DOWN and "" in column.texts and is_subtotal.any():
+            is_blank = column.test(lambda text: not text)
+            column = Column.of(np.where(is_subtotal & is_blank, "Total", cells[:, position]))
+        column = _filled_down(column) if role in (*_FILLED_DOWN, None) else column
         if role and column.texts != [""]:
             columns[role] = Column(column.codes[rows], column.texts)
         if role in (None, "indicator", "unit") and len(column.texts) > 1:
@@ -56,11 +66,30 @@ def wrong_columns(body: Body, kind: Kind, fault: str) -> InputError:
     return InputError(
         f"{body.name}: its columns ({found}) {fault}. Check that this is the "
         f"right file, then name the columns {kind.columns}, or pass that of the values as "
-        "`measure=`."
+        f"`measure=`.{preview(body.sheet)}"
     )
 
 
-def _roles(body: Body, kind: Kind) -> dict[int, str | None]:
+def _subtotals(body: Body, cells: np.ndarray) -> np.ndarray:
+    """Rows that a column of notes calls totals. They leave blank what they add up."""
+    found = np.zeros(len(cells), dtype=bool)
+    for position in body.header.positions("remark"):
+        found |= Column.of(cells[:, position]).test(vocabulary.is_total)
+    return found
+
+
+def _note_columns_left_out(body: Body, taken: set[int]) -> None:
+    """Of those that are not known for labels or for remarks."""
+    left_out = [
+        quote(heading.text, 30)
+        for at, heading in enumerate(body.header.headings)
+        if at not in taken and heading.text and not heading.role
+    ]
+    if left_out:
+        assume(f"{body.name}: no value is taken from the columns {shorten(left_out, 8)}.")
+
+
+def _roles(body: Body, kind: Kind, cells: np.ndarray) -> dict[int, str | None]:
     """The columns of labels. Those without a role may still tell rows apart."""
     headings = body.header.headings
     names = [folded(heading.text).replace(" ", "_") for heading in headings]
@@ -76,18 +105,42 @@ def _roles(body: Body, kind: Kind) -> dict[int, str | None]:
                 position
             )
     for role, positions in rivals.items():
-        if len({names[position] for position in positions}) < len(positions):
+        order = {at: (vocabulary.role_of(names[at]) or ("", 99))[1] for at in positions}
+        first = min(positions, key=order.__getitem__)
+        twins = [at for at in positions if names[at] == names[first]]
+        if (best := _one_of_twins(cells, twins, role) if twins[1:] else first) is None:
             raise InputError(
                 f"{body.name}, line {body.header.line}: there are two columns "
-                f"{names[positions[0]]}. Keep one."
+                f"{names[first]}. Keep one, or give the reader one part with `cells=`."
             )
-        best = min(positions, key=lambda at: (vocabulary.role_of(names[at]) or ("", 99))[1])
         roles[best] = role
         if role == "indicator":
             roles |= {position: None for position in positions if position != best}
     if "age_width" in rivals and "age" not in rivals:
         del roles[rivals["age_width"][0]]
     return roles
+
+
+def _one_of_twins(cells: np.ndarray, positions: list[int], role: str) -> int | None:
+    """The better of columns that name the same things, as a code and its label do."""
+    columns = {at: Column.of(cells[:, at]) for at in positions}
+    first, *others = columns.values()
+    if any(not np.array_equal(first.codes, one.codes) for one in others):
+        return None
+    parsers: dict[str, Callable[[str], object]] = {
+        "age": labels.age,
+        "sex": vocabulary.sex_named,
+        "year": labels.period,
+    }
+    parse = parsers.get(role, str)
+
+    def merit(at: int) -> tuple[int, int]:
+        texts = columns[at].texts
+        return sum(bool(parse(text)) for text in texts), -sum(map(numbers.is_number, texts))
+
+    are_numbers = all(numbers.is_number(one.texts[0]) for one in columns.values())
+    differ = any(one.texts != first.texts for one in others)
+    return None if are_numbers and differ else max(positions, key=merit)
 
 
 def _columns_of_values(body: Body, kind: Kind, choices: Choices) -> dict[int, Heading]:
@@ -102,7 +155,7 @@ def _columns_of_values(body: Body, kind: Kind, choices: Choices) -> dict[int, He
         put_to_use("measure")
     wanted = {at: own for at, own in given.items() if kind.wants(own.get("measure", ""))}
     closing = {at: wanted.pop(at) for at in [*wanted] if given[at]["measure"] in CLOSING}
-    for vague in ("LX", "rate") if kind.rate else ():
+    for vague in ("LX", "rate", *["px"] * kind.wants("qx")) if kind.rate else ():
         wanted = wanted or {at: own for at, own in given.items() if own.get("measure") == vague}
     unnamed = {at: own for at, own in given.items() if not own.get("measure")}
     if named and named[0] in wanted and not kind.wants("exits"):
@@ -173,5 +226,6 @@ def _refuse_values_without_a_header(body: Body, cells: np.ndarray, lines: np.nda
             for row in np.flatnonzero(column.test(numbers.is_number))[:1]:
                 raise InputError(
                     f"{body.name}, line {lines[row]}: {quote(column.text(row))} is in a column "
-                    "that has no header. Name the column, or correct the row."
+                    "that has no header. Name the column, or correct the row. A reader can be told "
+                    "which to take, with `cells=` or `columns=`."
                 )

@@ -14,7 +14,9 @@ from intergen.io.words import quote
 MISSING = {"", ".", "..", "...", "\u2026", ":", "-", "\u2013", "\u2014", "x", "f"}
 MISSING |= {"na", "nan", "n/a", "#n/a", "n.a.", "nd", "n.d.", "null"}
 
-_FLAGS = re.compile(r"(?:\s+[bcdefmnprsuz]{1,4}|\s*\([a-z]{1,4}\)|\s*\*+|(?<=\d)[pr])$")
+_FLAGS = re.compile(
+    r"(?:\s+[a-jl-z]{1,4}(?<!mil)(?<!mio)(?<!ths)|\s*\([a-z]{1,4}\)|\s*\*+|(?<=\d)[pr])$"
+)
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[\s'\u2019]\d{3})+(?:[.,]\d+)?")
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -42,7 +44,8 @@ def parse(texts: list[str], refuse: Refusal, decimal: str | None, likely: set[st
 
     1,234 and 1.234 are read by the mark that the other numbers show. If they show none, it is
     the `decimal` that the user gave. Failing that, the file may make some readings `likely`:
-    "point" or "comma" as the decimal mark, or "thousands" for a comma.
+    "point" or "comma" as the decimal mark, "thousands" for a comma, or "grouped" for points that
+    start where whole numbers stop, at 999.
     """
     known = [position for position, text in enumerate(texts) if text not in MISSING]
     digits = texts if len(known) == len(texts) else [texts[position] for position in known]
@@ -89,6 +92,9 @@ def _decimal_mark(digits: list[str], refuse: Refusal, given: str | None, likely:
         return text[-4]
     if text[-4] == "," and "thousands" in likely:
         return "."
+    hundreds = [one for one in digits if one.isdigit() and len(one) >= 3]
+    if text[-4] == "." and "grouped" in likely and {*map(len, hundreds)} == {3}:
+        return ","
     raise refuse(
         unclear[0],
         f"the {_NAMES[text[-4]]} in {quote(text)} may mark decimals or thousands. Say which mark "

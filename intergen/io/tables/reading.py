@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from intergen.core.assumptions import assume_aloud
 from intergen.core.grid import regular_labels
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import number
 from intergen.errors import InputError
 from intergen.io.choices import MARKS, Choices
 from intergen.io.files.sheet import CELLS, SPACES, WIDE_SPACES
-from intergen.io.tables import ages, measures, numbers, selection, vocabulary
+from intergen.io.tables import ages, dates, measures, numbers, selection, vocabulary
 from intergen.io.tables.body import Body
 from intergen.io.tables.context import Context, context_of
-from intergen.io.tables.kinds import RATES, Kind
+from intergen.io.tables.declared import with_codes_translated
+from intergen.io.tables.kinds import COUNTS, RATES, Kind
 from intergen.io.tables.melting import melted, wrong_columns
 from intergen.io.tables.sources import Source, body_of
 from intergen.io.tables.table import Table
@@ -38,7 +38,7 @@ class Reading:
 def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
     body = body_of(source, choices)
     context = context_of(body)
-    table = ages.with_stated_widths(melted(body, kind, choices))
+    table = ages.with_stated_widths(with_codes_translated(melted(body, kind, choices), choices))
     totals = _total_fertility(table)
     table = measures.with_measures(table, body, context, kind, choices)
     if "age" not in table and not ("duration" in table and kind.wants("exits")):
@@ -47,14 +47,15 @@ def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
     table, is_reached = selection.with_one_definition_of_age(
         table, is_named or context.is_by_age_reached
     )
-    table = _with_dates_of_title(selection.without_totals(table), context, kind)
+    table = dates.with_true_dates(selection.without_totals(table), context, kind, choices)
     table = selection.with_each_cell_once(selection.of_year(table, choices.year), body.regions > 1)
     table = selection.without_unknowns(_with_numbers(table, body, context, choices))
+    table = measures.with_dying_for_surviving(table)
     is_sex_in_title = "sex" not in table
     table = selection.of_sex(table, context, kind, choices)
     table = measures.with_survivors_told_apart(table, choices)
     if "age" in table:
-        table = ages.with_plain_ages(table, kind)
+        table = ages.with_plain_ages(ages.with_one_open_group(table), kind)
     if not table.lines.size or np.isnan(table.values).all():
         where = f" for {quote(body.region)}" if body.region else ""
         raise InputError(f"{table.name}: every value is missing{where}. Choose other data.")
@@ -63,11 +64,6 @@ def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
     table, unit = in_plain_units(table, totals, body, context, kind, choices)
     if kind.measures == ("population",):
         table = ages.with_open_age_found(table)
-        if context.is_end_of_year:
-            message = "31 December is 1 January of the next year, but the years are kept as given."
-            assume_aloud(f"{table.name}: {message}")
-        elif context.is_mid_year or context.is_united_nations:
-            table.note("a population that is counted on 1 July stands for 1 January of its year.")
     attrs = {"source": table.name, "layout": _layout(body), "file_unit": unit}
     said = [body.header.title, *table["heading"].texts]
     said += [text for role in ("indicator", "unit") if role in table for text in table[role].texts]
@@ -100,17 +96,6 @@ def _require_no_age_needed(table: Table, body: Body, kind: Kind) -> None:
         raise wrong_columns(body, kind, "do not include an age")
 
 
-def _with_dates_of_title(table: Table, context: Context, kind: Kind) -> Table:
-    if context.is_by_cohort and "year" in table and "cohort" not in table:
-        return table.with_columns(cohort=table["year"], year=None)
-    is_census = kind.measures == ("population",)
-    if context.year and "year" not in table and (is_census or "cohort" not in table):
-        table.note(f"the year {context.year} is taken from the title.")
-        table = table.with_columns(year=table.everywhere(context.year))
-    # Beside a date and an age, the year of birth adds nothing to a census.
-    return table.with_columns(cohort=None) if is_census else table
-
-
 def _with_numbers(table: Table, body: Body, context: Context, choices: Choices) -> Table:
     codes, texts = table["value"]
 
@@ -118,7 +103,7 @@ def _with_numbers(table: Table, body: Body, context: Context, choices: Choices) 
         row = int(np.argmax(codes == position))
         return table.error(row, f"in the column {printable(table['heading'].text(row))}, {fault}")
 
-    given = MARKS.get(choices.decimal or "") or ("." if context.is_united_nations else None)
+    given = MARKS.get(choices.decimal or "") or context.producer.decimal
     values = numbers.parse(texts, refuse, given, _likely_marks(table, body))[codes]
     may_be_negative = table["measure"].test(("migrants", "migration_rate").__contains__)
     for row in np.flatnonzero((values < 0) & ~may_be_negative)[:1]:
@@ -133,13 +118,16 @@ def _with_numbers(table: Table, body: Body, context: Context, choices: Choices) 
 
 
 def _likely_marks(table: Table, body: Body) -> set[str]:
-    """No table of rates is all above 1,000, and whole people in an English CSV have no decimals."""
+    """No table of rates is all above 1,000, and whole people in a CSV have no decimals."""
     if set(table["measure"].texts) <= RATES:
         return {"point", "comma"}
+    said = [body.header.title, body.footer, *table["heading"].texts]
+    is_multiple = any(map(vocabulary.multipliers_in, said))
+    if body.header.separator == ";" and not is_multiple and {*table["measure"].texts} <= COUNTS:
+        return {"grouped"}
     if body.header.separator != ",":
         return set()
-    said = [body.header.title, body.footer, *table["heading"].texts]
-    return {"point"} if any(map(vocabulary.multipliers_in, said)) else {"point", "thousands"}
+    return {"point"} if is_multiple else {"point", "thousands"}
 
 
 def _layout(body: Body) -> str:

@@ -9,6 +9,7 @@ from intergen.io.files.sheet import SPACES, WIDE_SPACES, NotATable, Row, Sheet
 from intergen.io.tables import vocabulary
 from intergen.io.tables.columns import ROWS_TRIED, as_header
 from intergen.io.tables.header import Header, as_line, filled_rows
+from intergen.io.tables.preview import preview
 from intergen.io.words import quote
 
 _LINES_ABOVE = 200
@@ -32,9 +33,9 @@ def find_header(sheet: Sheet) -> Header:
         for position, (line, cells) in enumerate(rows):
             proven = [one for one in candidates if one.holds_data(one.unpacked(cells))]
             if named := [one for one in proven if not one.is_guessed]:
-                return _with_title(named[-1], rows, line)
+                return with_title(named[-1], rows, line)
             if proven:
-                guessed = guessed or _with_title(proven[-1], rows, line)
+                guessed = guessed or with_title(proven[-1], rows, line)
                 break
             # Totals under a header may look like years.
             is_totals = cells[0].strip() and any(
@@ -45,9 +46,14 @@ def find_header(sheet: Sheet) -> Header:
             if found := as_header(rows, position, separator):
                 candidates.append(found)
         if not unproven and (named := [one for one in candidates if not one.is_guessed]):
-            unproven = _with_title(named[0], rows, named[0].line)
+            unproven = with_title(named[0], rows, named[0].line)
     if found := guessed or unproven:
         return found
+    if shown := preview(sheet):
+        raise NoHeader(
+            f"{sheet.name}: this is not a table that can be read without help: no header is "
+            f"known to have both ages or years, and values.{shown}"
+        )
     rows = list(first_rows(sheet, sheet.separators[0]))
     start = (
         f"it starts with {quote(' '.join(rows[0][1]).strip())} and has no header" if rows else ""
@@ -60,7 +66,7 @@ def find_header(sheet: Sheet) -> Header:
     )
 
 
-def _with_title(header: Header, rows: list[Row], first_data: int) -> Header:
+def with_title(header: Header, rows: list[Row], first_data: int) -> Header:
     """Words between the header and the data, such as a row of units, count as title too."""
     above = [cells for line, cells in rows if line < header.line]
     below = [

@@ -1,5 +1,6 @@
 """Which rows count: no totals, one definition of age, one variant, and each cell once."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -62,8 +63,12 @@ def with_one_definition_of_age(table: Table, is_reached: bool) -> tuple[Table, b
     """Also whether that is the age reached in the year. Eurostat may give both."""
     if "lexis" not in table:
         return table, is_reached
-    reached = table["lexis"].test(lambda text: "reach" in words(text) or "atteint" in words(text))
+    reached = table["lexis"].test(lambda text: re.search("reach|atteint|ardy", words(text)))
+    known = ~table["value"].test(numbers.is_missing)
     if reached.any() and not reached.all():
+        if known.any() and not (known & ~reached).any():
+            table.note("only the values by age reached are known, so those are taken.")
+            return table.keep(reached), True
         table.note("the values by age in completed years are taken, not those by age reached.")
         return table.keep(~reached), False
     return table, bool(reached.all())
@@ -78,6 +83,8 @@ def of_sex(table: Table, context: Context, kind: Kind, choices: Choices) -> Tabl
     if {"1", "2"} & {*table["sex"].texts}:
         table.note("sex 1 is taken as male and 2 as female, as in ISO 5218.")
     named = dict(zip(table["sex"].texts, table.parse("sex", _sex), strict=True))
+    if {"h", "m"} <= {*map(words, named)}:  # Hombres and mujeres.
+        named |= {text: "female" for text in named if words(text) == "m"}
     table = table.with_columns(sex=table["sex"].map(named.__getitem__))
     held = table["sex"].texts
     put_to_use("sex")
@@ -147,12 +154,14 @@ def duplicate(table: Table, row: int, earlier: int) -> InputError:
     if table.lines[row] == table.lines[earlier]:
         return InputError(
             f"{table.name}: there are two columns {quote(table['heading'].text(row))} for the "
-            "same values. Keep one of the duplicates."
+            "same values. Keep one of the duplicates, or give the reader one by its letter: "
+            '`columns="value=C"`.'
         )
     return table.error(
         row,
         f"{table.place(row)} is already on line {table.lines[earlier]}. Keep one of the "
-        "duplicates; several regions or sexes need a column named region or sex.",
+        "duplicates; several regions or sexes need a column named region or sex. A reader can "
+        "be told of such a column with `columns=`, or take one block with `cells=`.",
     )
 
 

@@ -17,8 +17,8 @@ from intergen.io.files.text import text_sheet
 from intergen.io.files.workbooks import workbook_sheets
 from intergen.io.tables import vocabulary
 from intergen.io.tables.body import Body, read_body, read_every_region
+from intergen.io.tables.declared import layout_of
 from intergen.io.tables.header import Header
-from intergen.io.tables.search import find_header
 from intergen.io.words import folded, quote
 
 Origin: TypeAlias = str | Path | Frame | Sheet
@@ -97,7 +97,12 @@ def one_sheet(
 
 
 def _table_at(origin: Origin, choices: Choices) -> tuple[Sheet, Header]:
-    return one_sheet(origin, choices, find_header, stated_sex)
+    return one_sheet(
+        origin,
+        choices,
+        lambda sheet: layout_of(sheet, choices),
+        lambda _, found: stated_sex(*found),
+    )[1]
 
 
 def _attempts(

@@ -11,7 +11,7 @@ from intergen.core.assumptions import assume
 from intergen.core.grid import Floats
 from intergen.errors import InputError
 from intergen.io.tables import labels
-from intergen.io.words import quote
+from intergen.io.words import printable, quote
 
 Label = TypeVar("Label")
 
@@ -124,4 +124,8 @@ def _unreadable(text: str, role: str) -> str:
             "into dates. Format the ages as text and type them again, or write 5 to 9."
         )
     example = _EXAMPLES.get(role, "1, 2 or 5+")
-    return f"the {role} {quote(text)} cannot be read. Write it like {example}."
+    return f"the {role} {quote(text)} cannot be read. Write it like {example}" + (
+        f', or give the reader its meaning, as in `labels="total={printable(text[:40])}"`.'
+        if text and role in ("age", "sex") and "`" not in text
+        else "."
+    )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from intergen.core.assumptions import assume_aloud
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import number
 from intergen.errors import InputError
@@ -32,7 +33,7 @@ def in_plain_units(
     for position, measure in enumerate(table["measure"].texts):
         own = table.keep(rows := table["measure"].codes == position)
         if measure in COUNTS or measure.endswith(("_events", "exits", "entries")):
-            factors, unit = _multiplier(own, body, context, kind)
+            factors, unit = _multiplier(own, body, context, kind, choices)
             values[rows] = _rounded(own.values * factors) if np.any(factors != 1) else own.values
         elif measure in RATES and not (kind.any_scale and measure == "fertility"):
             factors, unit = _denominator(own, totals, body, context, choices)
@@ -63,8 +64,11 @@ def _by_row(table: Table, is_rate: bool) -> tuple[np.ndarray, str] | None:
 
 
 def _multiplier(
-    table: Table, body: Body, context: Context, kind: Kind
+    table: Table, body: Body, context: Context, kind: Kind, choices: Choices
 ) -> tuple[np.ndarray | float, str]:
+    if choices.unit is not None:
+        put_to_use("unit")
+        return choices.unit, f"units of {number(choices.unit)}, as asked"
     stated = _by_row(table, is_rate=True)
     if stated and stated[0].max() > 1 and stated[1] != "its labels":
         raise InputError(
@@ -74,16 +78,22 @@ def _multiplier(
     factors: np.ndarray | float
     if stated := _by_row(table, is_rate=False):
         factors, source = stated
-    elif context.is_united_nations:
-        factors, source = 1e3, "the UN's documentation"
+    elif context.producer.people and not _said(body, is_rate=False)[0]:
+        factors, source = context.producer.people, f"{context.producer.name}'s documentation"
     else:
         found, source = _said(body, is_rate=False)
         if len(found) > 1:
             raise InputError(
                 f"{table.name}: it speaks both of thousands and of millions. Write the unit in the "
-                "header of the values, as in population (thousands)."
+                "header of the values, as in population (thousands), or "
+                f"{choices.advice('unit=1000')}."
             )
         factors = max(found, default=1.0)
+    if not source and kind.measures == ("population",) and _has_three_decimals(table.values):
+        assume_aloud(
+            f"{table.name}: it gives no unit, so its values are taken as people, though they have "
+            f"three decimals. If they are thousands, {choices.advice('unit=1000')}."
+        )
     if np.all(factors == 1):
         return 1.0, "numbers of people"
     if np.nanmax(table.values * factors, initial=0) > _MOST_PEOPLE:
@@ -92,6 +102,12 @@ def _multiplier(
             "millions, but they are too high for that. Correct the unit, or remove it."
         )
     return factors, f"{'millions' if np.max(factors) > 1e3 else 'thousands'}, by {source}"
+
+
+def _has_three_decimals(values: np.ndarray) -> bool:
+    """As whole people have, when they are written in thousands."""
+    known = values[~np.isnan(values)]
+    return bool((known.round(3) == known).all() and (known.round(2) != known).mean() > 0.5)
 
 
 def _said(body: Body, is_rate: bool) -> tuple[set[float], str]:
@@ -133,9 +149,9 @@ def _stated_denominator(
             f"{table.name}: the unit is unclear, as {source} can be read as per "
             f"{' or per '.join(f'{one:,.0f}' for one in sorted(found))}. Choose with `per=`."
         )
-    if found or (measure == "fertility" and context.is_united_nations):
-        per = max(found, default=1e3)
-        source = source or "the UN's documentation"
+    if found or (measure == "fertility" and context.producer.fertility_per):
+        per = max(found, default=context.producer.fertility_per or 1.0)
+        source = source or f"{context.producer.name}'s documentation"
         is_small = 0 < np.nanmax(table.values, initial=0) <= _highest(table)
         if per > 1 and is_small and measure != "migration_rate":
             raise InputError(

@@ -1,0 +1,61 @@
+"""What to show a user when a layout is not understood."""
+
+import re
+from collections import Counter
+from itertools import islice
+
+from intergen.io.files.sheet import CELLS, Sheet
+from intergen.io.tables import numbers
+from intergen.io.tables.header import filled_rows
+from intergen.io.words import printable
+
+_ROWS, _COLUMNS, _CHARACTERS = 12, 8, 14
+
+
+def letter(position: int) -> str:
+    """A for 0, and AA for 26."""
+    return (letter(position // 26 - 1) if position > 25 else "") + chr(65 + position % 26)
+
+
+def position_of(letters: str) -> int:
+    return sum((ord(one) - 64) * 26**power for power, one in enumerate(letters.upper()[::-1])) - 1
+
+
+def likely_separator(sheet: Sheet) -> str:
+    """The first that cuts many rows alike, and so that they have a number."""
+
+    def rows_alike(separator: str) -> int:
+        rows = islice(sheet.rows(separator, None), 200)
+        widths = Counter(
+            len(cells) for _, cells in rows if cells[1:] and any(map(numbers.is_number, cells))
+        )
+        return max(widths.values(), default=0)
+
+    counts = {separator: rows_alike(separator) for separator in sheet.separators}
+    return next(one for one, count in counts.items() if 2 * count >= max(counts.values()))
+
+
+def preview(sheet: Sheet) -> str:
+    """The first rows under their letters, and a command to complete. Empty if there is no grid."""
+    separator = CELLS if CELLS in sheet.separators else likely_separator(sheet)
+    rows = list(islice(filled_rows(islice(sheet.rows(separator, None), 200)), _ROWS))
+    width = max((len(cells) for _, cells in rows), default=0)
+    if width < 2 or not sheet.file_name:
+        return ""
+    grid = [["", *map(letter, range(min(width, _COLUMNS)))]]
+    grid += [[str(line), *map(_shortened, cells[:_COLUMNS])] for line, cells in rows]
+    sizes = [max(len(row[at]) for row in grid if at < len(row)) for at in range(len(grid[0]))]
+    lines = ("  ".join(map(str.ljust, row, sizes)).rstrip() for row in grid)
+    top = next((line for line, cells in rows if sum(map(bool, cells)) > 1), 1)
+    path = sheet.name if re.fullmatch(r"[\w./-]+", sheet.name) else f'"{sheet.name}"'
+    return (
+        "\n\n" + "\n".join(f"  {line}" for line in lines) + "\n\n"
+        "Say where the table is, from its header on, and what its columns hold. Complete this:\n"
+        f"  intergen read KIND {path} --cells A{top}:{letter(width - 1)} "
+        "--columns age=LETTER,year=LETTER,value=LETTER"
+    )
+
+
+def _shortened(cell: str) -> str:
+    text = printable(" ".join(cell[:100].split())).replace("`", "'")
+    return text if len(text) <= _CHARACTERS else text[: _CHARACTERS - 1] + "~"
