@@ -1,8 +1,10 @@
 """The files behind a path, unpacked as they are read."""
 
+import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -15,9 +17,18 @@ from typing import IO, Any
 from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io.files import limits
+from intergen.io.files.formats import START_BYTES, Format, format_of
 from intergen.io.words import printable
 
-_ZIP, _GZIP, _OLD_OFFICE = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+Unpacker = Callable[[IO[bytes]], Any]
+
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# R packs its files in any of the three.
+_UNPACKERS: dict[bytes, Unpacker] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ\0": lzma.open,
+}
 _IN_A_WORKBOOK = {"[Content_Types].xml", "mimetype"}
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError)
 _DEEPEST, _MOST_MEMBERS, _BLOCK = 3, 10_000, 1 << 18
@@ -30,8 +41,13 @@ class File:
     packed_size: int
     opener: Callable[[], AbstractContextManager[Any]]
     is_packed: bool = False
-    is_workbook: bool = False
+    format: Format | None = None  # None for plain text.
     part: str | None = None  # What the path says after this file's name.
+
+    @property
+    def is_workbook(self) -> bool:
+        """Whether it comes as sheets of cells, in whatever format, and not as lines of text."""
+        return self.format is not None
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -49,20 +65,25 @@ class File:
                 "Download it again."
             ) from error
         except OSError as error:
+            # bz2 tells of damage so, without the number that an error of the system has.
+            remedy = "Check the path." if error.errno else "Download it again."
             raise InputError(
-                f"{self.name}: it cannot be read ({error.strerror or error}). Check the path."
+                f"{self.name}: it cannot be read ({error.strerror or error}). {remedy}"
             ) from error
 
     def blocks(self) -> Iterator[bytes]:
         with self.open() as stream:
             yield from iter(partial(stream.read, _BLOCK), b"")
 
-    def in_memory(self) -> "File":
+    def content(self) -> bytes:
         whole = io.BytesIO()
         for block in self.blocks():
             whole.write(block)
             limits.require_size(whole.tell(), limits.MEMORY_BYTES, self.name)
-        return replace(self, opener=partial(io.BytesIO, whole.getvalue()), is_packed=False)
+        return whole.getvalue()
+
+    def in_memory(self) -> "File":
+        return replace(self, opener=partial(io.BytesIO, self.content()), is_packed=False)
 
 
 def files_at(path: Path) -> list[File]:
@@ -80,8 +101,11 @@ def files_at(path: Path) -> list[File]:
 
 def _unpacked(file: File, depth: int) -> list[File]:
     with file.open() as stream:
-        start = stream.read(4)
-    if not start.startswith((_ZIP, _GZIP, _OLD_OFFICE)):
+        start = stream.read(START_BYTES)
+    if file_format := format_of(start):
+        return [replace(file, format=file_format)]
+    unpacker = next((way for mark, way in _UNPACKERS.items() if re.match(mark, start)), None)
+    if not unpacker and not start.startswith((_ZIP, _OLD_OFFICE)):
         if file.part:
             raise InputError(
                 f"{file.name}/{file.part}: {file.name} is not a folder, a zip or a workbook. "
@@ -90,18 +114,19 @@ def _unpacked(file: File, depth: int) -> list[File]:
         return [file]
     if depth == _DEEPEST:
         raise InputError(f"{file.name}: it is packed more than twice over. Unpack it first.")
-    if start.startswith(_GZIP):
-        _require_small_gzip(file)
-        return _unpacked(replace(file, opener=partial(_gunzip, file), is_packed=True), depth + 1)
+    if unpacker:
+        _require_small_stream(file, unpacker)
+        opener = partial(_unpack, file, unpacker)
+        return _unpacked(replace(file, opener=opener, is_packed=True), depth + 1)
     file = file.in_memory() if file.is_packed else file
-    if start == _OLD_OFFICE:
-        return [replace(file, is_workbook=True)]
+    if start.startswith(_OLD_OFFICE):
+        return [replace(file, format=Format.WORKBOOK)]
     with file.open() as stream, zipfile.ZipFile(stream) as archive:
         entries = archive.infolist()
     if _IN_A_WORKBOOK & {entry.filename for entry in entries}:
         size = sum(entry.file_size for entry in entries)
         limits.require_unpacked_size(size, file.packed_size, file.name)
-        return [replace(file, is_workbook=True)]
+        return [replace(file, format=Format.WORKBOOK)]
     members = _members(file, entries)
     return [inner for member in members for inner in _unpacked(member, depth + 1)]
 
@@ -132,9 +157,9 @@ def _members(archive: File, entries: list[zipfile.ZipInfo]) -> list[File]:
     ]
 
 
-def _require_small_gzip(file: File) -> None:
+def _require_small_stream(file: File, unpacker: Unpacker) -> None:
     """A zip declares its size, but a gzip has to be unpacked, which is quick beside reading it."""
-    with file.open() as packed, gzip.GzipFile(fileobj=packed) as stream:
+    with file.open() as packed, unpacker(packed) as stream:
         while stream.read(_BLOCK):
             limits.require_unpacked_size(
                 stream.tell(), min(packed.tell(), file.packed_size), file.name
@@ -142,8 +167,8 @@ def _require_small_gzip(file: File) -> None:
 
 
 @contextmanager
-def _gunzip(file: File) -> Iterator[gzip.GzipFile]:
-    with file.opener() as packed, gzip.GzipFile(fileobj=packed) as stream:
+def _unpack(file: File, unpacker: Unpacker) -> Iterator[IO[bytes]]:
+    with file.opener() as packed, unpacker(packed) as stream:
         yield stream
 
 

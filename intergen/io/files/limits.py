@@ -12,6 +12,7 @@ LINE_CHARACTERS = 10**7
 EMPTY_ROWS = 2 * 10**6  # A spreadsheet may save a million under its table.
 REGIONS = 10**6
 SHEET_CELLS = 100 * 10**6
+SPARSE_CELLS = 4 * 10**6  # Of a sheet that is nearly empty. An empty cell takes 32 bytes too.
 TABLE_ROWS, TABLE_CELLS = 3 * 10**6, 30 * 10**6  # Of the region that is read, and of its grid.
 
 
@@ -36,6 +37,17 @@ def require_count(count: int, limit: int, things: str, name: str) -> None:
     if count > limit:
         raise InputError(
             f"{name}: it has more than the limit of {limit:,} {things}. Remove those not needed."
+        )
+
+
+def require_compact_sheet(rows: int, columns: int, plausible: int, name: str) -> None:
+    """`plausible` is how many cells a sheet with so much in it may span."""
+    remedy = "Delete the cells that lie far from the table, or save it as CSV."
+    require_cells(rows * columns, SHEET_CELLS, name, remedy)
+    if rows * columns > max(SPARSE_CELLS, plausible):
+        raise InputError(
+            f"{name}: a sheet reaches row {rows:,} and column {columns:,}, but is nearly empty. "
+            + remedy
         )
 
 

@@ -1,98 +1,24 @@
-"""The sheets of an xlsx, xls or ods file as rows of cells."""
+"""The sheets of any file that is not plain text, from the module that knows its format."""
 
-import re
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache, partial
-from typing import IO, Any
-
-from intergen.errors import InputError
-from intergen.io.files import limits
 from intergen.io.files.archives import File
-from intergen.io.files.sheet import CELLS, Row, Sheet, cell_as_text
-from intergen.io.words import printable
-
-_DECLARED = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
-_FILLED = re.compile(rb"""[<:]c [^<>]*?r=["']([A-Z]+)(\d+)["'][^<>/]*>""")
-_BLOCK = 1 << 24
+from intergen.io.files.formats import Format
+from intergen.io.files.pc_axis import pc_axis_sheet
+from intergen.io.files.r_data import r_sheets
+from intergen.io.files.sheet import Sheet
+from intergen.io.files.spreadsheets import spreadsheet_sheets
+from intergen.io.files.stata_spss import labelled_sheet
+from intergen.io.files.xml_workbooks import xml_sheets
 
 
 def workbook_sheets(file: File, hidden: bool) -> list[Sheet]:
-    """A sheet is loaded when its rows are first asked for."""
-    import python_calamine as calamine
-
-    with file.open() as stream:
-        if zipfile.is_zipfile(stream):
-            _require_small_sheets(stream, file.name)
-        stream.seek(0)
-        with _in_own_words(file.name):
-            book = calamine.CalamineWorkbook.from_filelike(stream)
-    tabs = [
-        sheet.name
-        for sheet in book.sheets_metadata
-        if sheet.typ == calamine.SheetTypeEnum.WorkSheet
-        and (hidden or sheet.visible == calamine.SheetVisibleEnum.Visible)
-    ]
-
-    @cache
-    def load(tab: str) -> Any:
-        with _in_own_words(file.name):
-            return book.get_sheet_by_name(tab)
-
-    def rows(tab: str, *_: object) -> Iterator[Row]:
-        sheet = load(tab)
-        with _in_own_words(file.name):
-            for line, cells in enumerate(sheet.iter_rows() if sheet.height else (), start=1):
-                yield line, [cell if type(cell) is str else cell_as_text(cell) for cell in cells]
-
-    return [
-        Sheet(
-            f"{file.name}/{printable(tab)}" if len(tabs) > 1 else file.name,
-            file.own_name,
-            tab,
-            (CELLS,),
-            partial(rows, tab),
-        )
-        for tab in tabs
-    ]
-
-
-@contextmanager
-def _in_own_words(name: str) -> Iterator[None]:
-    try:
-        yield
-    except BaseException as error:
-        # A panic of the Rust library is no Exception, and its class cannot be imported.
-        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
-            raise
-        raise InputError(
-            f"{name}: the workbook cannot be opened ({printable(str(error))}). It may be damaged, "
-            f"locked, or over the limit of {limits.SHEET_CELLS:,} cells. Save it again, or as CSV."
-        ) from error
-
-
-def _require_small_sheets(stream: IO[bytes], name: str) -> None:
-    """One stray cell in the far corner would make the library fill the memory with empty ones."""
-    remedy = "Delete the cells that lie far from the table, or save it as CSV."
-    with zipfile.ZipFile(stream) as archive:
-        for entry in archive.infolist():
-            if "sheet" not in entry.filename.lower():
-                continue
-            with archive.open(entry) as sheet:
-                block, rows, columns = sheet.read(_BLOCK), 0, 0
-                declared = _DECLARED.search(block, 0, 4096)
-                # A long sheet takes seconds to search, so it is believed if it says that it fits.
-                if declared and entry.file_size > _BLOCK:
-                    area = _column_number(declared[1]) * float(declared[2])
-                    block = b"" if 1 < area <= limits.SHEET_CELLS else block
-                while block:
-                    cells = _FILLED.findall(block)
-                    columns = max([columns, *map(_column_number, {cell[0] for cell in cells})])
-                    rows = max([rows, *map(int, {cell[1] for cell in cells})])
-                    limits.require_cells(rows * columns, limits.SHEET_CELLS, name, remedy)
-                    block = (more := sheet.read(_BLOCK)) and block[-200:] + more
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(letters[:8][::-1]))
+    match file.format:
+        case Format.XML_WORKBOOK:
+            return xml_sheets(file, hidden)
+        case Format.STATA | Format.SPSS:
+            return [labelled_sheet(file)]
+        case Format.R:
+            return r_sheets(file)
+        case Format.PC_AXIS:
+            return [pc_axis_sheet(file)]
+        case _:
+            return spreadsheet_sheets(file, hidden)

@@ -1,0 +1,98 @@
+"""The sheets of an xlsx, xls or ods file as rows of cells."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import IO, Any
+
+from intergen.errors import InputError
+from intergen.io.files import limits
+from intergen.io.files.archives import File
+from intergen.io.files.sheet import CELLS, Row, Sheet, cell_as_text
+from intergen.io.words import printable
+
+_DECLARED = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
+_FILLED = re.compile(rb"""[<:]c [^<>]*?r=["']([A-Z]+)(\d+)["'][^<>/]*>""")
+_BLOCK = 1 << 24
+
+
+def spreadsheet_sheets(file: File, hidden: bool) -> list[Sheet]:
+    """A sheet is loaded when its rows are first asked for."""
+    import python_calamine as calamine
+
+    with file.open() as stream:
+        if zipfile.is_zipfile(stream):
+            _require_small_sheets(stream, file.name)
+        stream.seek(0)
+        with _in_own_words(file.name):
+            book = calamine.CalamineWorkbook.from_filelike(stream)
+    tabs = [
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.typ == calamine.SheetTypeEnum.WorkSheet
+        and (hidden or sheet.visible == calamine.SheetVisibleEnum.Visible)
+    ]
+
+    @cache
+    def load(tab: str) -> Any:
+        with _in_own_words(file.name):
+            return book.get_sheet_by_name(tab)
+
+    def rows(tab: str, *_: object) -> Iterator[Row]:
+        sheet = load(tab)
+        with _in_own_words(file.name):
+            for line, cells in enumerate(sheet.iter_rows() if sheet.height else (), start=1):
+                yield line, [cell if type(cell) is str else cell_as_text(cell) for cell in cells]
+
+    return [
+        Sheet(
+            f"{file.name}/{printable(tab)}" if len(tabs) > 1 else file.name,
+            file.own_name,
+            tab,
+            (CELLS,),
+            partial(rows, tab),
+        )
+        for tab in tabs
+    ]
+
+
+@contextmanager
+def _in_own_words(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        # A panic of the Rust library is no Exception, and its class cannot be imported.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"{name}: the workbook cannot be opened ({printable(str(error))}). It may be damaged, "
+            f"locked, or over the limit of {limits.SHEET_CELLS:,} cells. Save it again, or as CSV."
+        ) from error
+
+
+def _require_small_sheets(stream: IO[bytes], name: str) -> None:
+    """One stray cell in the far corner would make the library fill the memory with empty ones."""
+    with zipfile.ZipFile(stream) as archive:
+        for entry in archive.infolist():
+            if "sheet" not in entry.filename.lower():
+                continue
+            with archive.open(entry) as sheet:
+                block, rows, columns = sheet.read(_BLOCK), 0, 0
+                declared = _DECLARED.search(block, 0, 4096)
+                # A long sheet takes seconds to search, so it is believed if it says that it fits.
+                if declared and entry.file_size > _BLOCK:
+                    area = _column_number(declared[1]) * float(declared[2])
+                    block = b"" if 1 < area <= min(limits.SHEET_CELLS, entry.file_size) else block
+                while block:
+                    cells = _FILLED.findall(block)
+                    columns = max([columns, *map(_column_number, {cell[0] for cell in cells})])
+                    rows = max([rows, *map(int, {cell[1] for cell in cells})])
+                    # A filled cell takes some 30 bytes, so this allows 30 empty ones for each.
+                    limits.require_compact_sheet(rows, columns, entry.file_size, name)
+                    block = (more := sheet.read(_BLOCK)) and block[-200:] + more
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(letters[:8][::-1]))
