@@ -324,11 +324,12 @@ def test_a_hidden_xml_sheet_is_read_only_by_name(write):
     assert read_population(path, sheet="old").values[0] == 7
 
 
-def test_a_stray_cell_costs_no_memory(tmp_path, write):
+@pytest.mark.parametrize(("letters", "column"), [("CN", 92), ("C", 3)])
+def test_a_stray_cell_costs_no_memory_and_no_time(tmp_path, write, letters, column):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["CN1048576"] = "age", "x"
+    book.active["A1"], book.active[f"{letters}1048576"] = "age", "x"
     book.save(tmp_path / "far.xlsx")
-    stray = '<Row ss:Index="1048576">' + xml_cell("x", 'ss:Index="92"') + "</Row>"
+    stray = '<Row ss:Index="1048576">' + xml_cell("x", f'ss:Index="{column}"') + "</Row>"
     for path in (tmp_path / "far.xlsx", write(xml_book(("a", XML_PEOPLE + stray, "")))):
-        with pytest.raises(InputError, match="row 1,048,576 and column 92, but is nearly empty"):
+        with pytest.raises(InputError, match=f"row 1,048,576 and column {column}, but is nearly"):
             read_population(path)

@@ -12,7 +12,8 @@ LINE_CHARACTERS = 10**7
 EMPTY_ROWS = 2 * 10**6  # A spreadsheet may save a million under its table.
 REGIONS = 10**6
 SHEET_CELLS = 100 * 10**6
-SPARSE_CELLS = 4 * 10**6  # Of a sheet that is nearly empty. An empty cell takes 32 bytes too.
+# Of a sheet that is nearly empty. An empty row takes time, and an empty cell 32 bytes.
+SPARSE_ROWS, SPARSE_CELLS = 10**5, 4 * 10**6
 TABLE_ROWS, TABLE_CELLS = 3 * 10**6, 30 * 10**6  # Of the region that is read, and of its grid.
 
 
@@ -44,7 +45,7 @@ def require_compact_sheet(rows: int, columns: int, plausible: int, name: str) ->
     """`plausible` is how many cells a sheet with so much in it may span."""
     remedy = "Delete the cells that lie far from the table, or save it as CSV."
     require_cells(rows * columns, SHEET_CELLS, name, remedy)
-    if rows * columns > max(SPARSE_CELLS, plausible):
+    if rows * columns > plausible and (rows > SPARSE_ROWS or rows * columns > SPARSE_CELLS):
         raise InputError(
             f"{name}: a sheet reaches row {rows:,} and column {columns:,}, but is nearly empty. "
             + remedy
