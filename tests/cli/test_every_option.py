@@ -51,7 +51,8 @@ VALUES = dict(
     |--life-expectancy 55|--survival-ratio 10 0.99|--past-births 1950 9000|--mortality-lead 5
     |--end 1990|--hazard constant|--relation v permits u|--u birth_2|--v birth_1|--w birth_2
     |--exit-age late|--entry-age early|--weight early|--after early|--clock duration
-    |--ages-at-event 0,20""".replace("\n    ", "").split("|")
+    |--ages-at-event 0,20|--cells A1:B4|--columns value=Z|--labels total=Z|--unit 1000
+    |--date 31-12""".replace("\n    ", "").split("|")
 )
 OWN_VALUES = {
     "transition": {"--fertility": "5 3", "--life-expectancy": "40 70", "--start": "1940"},

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
+from intergen.io.words import words
+
 
 @dataclass(frozen=True)
 class Producer:
@@ -18,6 +20,8 @@ class Producer:
     headers: Collection[str] = ()
     file_name: str = ".*"  # Its groups `measure` and `sex` say those.
     # The facts.
+    columns: str | None = None  # This and the next are as a user would give them.
+    labels: str | None = None
     people: float | None = None  # In each unit of a count.
     fertility_per: float | None = None
     decimal: str | None = None
@@ -32,12 +36,13 @@ def producers() -> list[Producer]:
     return [Producer(**family) for document in documents for family in document["files"]]
 
 
-def recognise(headers: list[str], stem: str) -> tuple[Producer, dict[str, str]]:
+def recognise(headers: list[str], file_name: str) -> tuple[Producer, dict[str, str]]:
     """The first producer that fits, or one with no facts; and what the file's name then says."""
     for producer in producers():
-        named = re.fullmatch(producer.file_name, stem)
+        named = re.fullmatch(producer.file_name, file_name.partition(".")[0])
         if named and all(
-            any(re.fullmatch(pattern, header) for header in headers) for pattern in producer.headers
+            any(re.fullmatch(pattern, words(header)) for header in headers)
+            for pattern in producer.headers
         ):
             return producer, named.groupdict("")
     return Producer(), {}

@@ -133,6 +133,24 @@ def with_one_set_of_ages(table: Table, choices: Choices) -> Table:
     return table.keep(is_kept[codes])
 
 
+def warn_of_shifted_ages(table: Table) -> None:
+    """Some databases number their ages from 1, and a balance is by the age reached in the year."""
+    is_infant = table["age"].test(lambda text: text == "0")
+    next_age = table.values[table["age"].test(lambda text: text == "1")]
+    if is_infant.any() and not table.values[is_infant].any() and np.nansum(next_age) > 100:
+        assume_aloud(
+            f"{table.name}: nobody is aged 0, so its ages may be those reached in the year. On "
+            "1 January, completed ages are one less: relabel them, or take the end of the year."
+        )
+    ages = sorted(table.parse("age", labels.age))
+    if len(ages) > _OLD and [age.first for age in ages[:2]] == [1, 2]:
+        last = number(ages[-1].first)
+        assume_aloud(
+            f"{table.name}: its ages start at 1. If they are codes, and 1 means age 0, give the "
+            f'reader `labels="0:{number(ages[-1].first - 1)}=1:{last}"`.'
+        )
+
+
 def with_open_age_found(table: Table) -> Table:
     """INSEE's pyramids end with an open group that no label marks."""
     ages = table.parse("age", labels.age)

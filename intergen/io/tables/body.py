@@ -153,7 +153,7 @@ def _body(
     if not end:
         raise InputError(
             f"{sheet.name}: there are no rows under the header. Check that it is complete."
-            + (preview(sheet) if rows[1:] else "")
+            + (preview(sheet) if notes[1:] else "")
         )
     header, rows = _without_interruptions(sheet.name, header, rows[:end])
     footer = "\n".join(as_line(cells, header.separator) for cells in notes[:200])

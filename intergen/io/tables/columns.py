@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from intergen.io.files.sheet import SPACES, WIDE_SPACES, Row
-from intergen.io.tables import labels, numbers, vocabulary
+from intergen.io.tables import days, labels, numbers, vocabulary
 from intergen.io.tables.header import AGES, DATES, Header, Heading
 from intergen.io.words import folded, words
 
-ROWS_TRIED, _TIERS, _LONGEST_STEP = 30, 3, 100
+ROWS_TRIED, _TIERS, _LONGEST_STEP = 30, 5, 100
 # HFD's columns by birth order and by parity, and plain ones such as "rank 2".
 _BY_RANK = {
     r"asfr(\dp?)": ("fertility", "rank"),
@@ -43,8 +43,10 @@ def as_header(rows: list[Row], position: int, separator: str) -> Header | None:
     if _is_a_row_of_data(header, above[:1]):
         return None
     tiered = _with_tiers(header, above)
-    if tiered != header or header.across("age", "year") or not (header.keys or texts[0]):
+    if tiered != header or header.across("age", "year"):
         header = _with_names_nearby(tiered, [*below[:1], *above[:1]])
+    elif not (header.keys or texts[0]):
+        header = _with_names_nearby(header, above[:1])
     below = [header.unpacked(row) for row in below]
     header = _with_labels_found(_with_ages_or_years_found(header, below), below)
     header = _with_names_from_above(header, above[:1])
@@ -57,7 +59,12 @@ def as_header(rows: list[Row], position: int, separator: str) -> Header | None:
     if header.keys:
         return header
     is_series = header.across("year") and header.positions("region")
-    return replace(header, is_guessed=True) if is_series else None
+    # Bare numbers alone may be anything.
+    ages = [(one.labels or {}).get("age", "") for one in header.headings]
+    ages = [text for text in ages if labels.age(text)]
+    is_pyramid = len(ages) > 4 and not all(map(numbers.is_number, ages))
+    is_pyramid = is_pyramid and bool(header.positions("region", "sex"))
+    return replace(header, is_guessed=True) if is_series or is_pyramid else None
 
 
 def _is_a_row_of_data(header: Header, above: list[list[str]]) -> bool:
@@ -145,6 +152,8 @@ def _with_letters_told_apart(headings: list[Heading]) -> list[Heading]:
     annuity."""
     texts = {heading.text for heading in headings}
     sexes = {(heading.labels or {}).get("sex") for heading in headings}
+    if len(sexes - {None}) > 1 and headings[0].role == "sex":  # It names the row, not a column.
+        headings = [Heading(""), *headings[1:]]
     meanings = {}
     if {"H", "M"} <= texts:
         meanings["M"] = {"measure": "", "sex": "female"}
@@ -191,7 +200,7 @@ def _named(text: str, across: str | None) -> Heading:
             return Heading(text, labels={"measure": measure, dimension: match[1]})
     if name.endswith(("_events", "_exits")) or name in ("exits", "entries", "weight"):
         return Heading(text, labels={"measure": name})
-    return Heading(text, labels=vocabulary.values_named(text))
+    return Heading(text, labels=vocabulary.values_named(days.without_day(text)))
 
 
 def _with_tiers(header: Header, above: list[list[str]]) -> Header:
@@ -212,6 +221,8 @@ def _with_tiers(header: Header, above: list[list[str]]) -> Header:
             own = {key: text for key, text in (headings[index].labels or {}).items() if text}
             text = f"{headings[index].text} ({filled[over]})"
             upper = {key: text for key, text in tiers[over].items() if text}
+            if "measure" in own and upper.get("measure") != "other":
+                upper.pop("measure", None)  # The nearer name is the more exact.
             headings[index] = Heading(text, labels=own | upper)
     return replace(header, headings=headings)
 

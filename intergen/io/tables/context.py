@@ -15,8 +15,11 @@ _REACHED = re.compile(rf"\b{either('ages', 'reached')}")
 _COMPLETED = re.compile(either("ages", "completed"))
 _ON_1_JANUARY = re.compile(r"(?:1 ?(?:er|st)? jan(?:uary|vier)|january 1(?:st)?) (\d{4})\b")
 _A_YEAR = re.compile(r"(?<![\w.,/-])(?:1[89]|2[01])\d\d(?![\w/-]|[.,]\d)")
+_REFERENCE_DAY = re.compile(rf"{either('dates', 'reference_day')}:? (.{{,20}})")
 _A_SPAN = re.compile(r"\b\d{4} ?[-/] ?\d{4}\b")
-_ONE_YEAR = re.compile(r"(?m)^(?:time|year|annee)[\s:;,]+(\d{4})$")
+_ONE_YEAR = re.compile(
+    rf"(?m)^(?:{either('columns', 'year')}|{either('columns', 'period')})[\s:;,]+(\d{{4}})$"
+)
 _BY_COHORT = re.compile(r"(?i)\(cohort \d+x\d+\)|cohort life table")
 
 
@@ -62,7 +65,8 @@ def context_of(body: Body) -> Context:
             body.header.across("year") and bool(re.search(r"(cohort|generation)s?$", words(title)))
         ),
         census_year=census_years.pop() if len(census_years) == 1 else None,
-        days=days.days_in(title),
+        days=days.days_in(title)
+        or days.days_in(" ".join(_REFERENCE_DAY.findall(folded(body.footer)))),
         days_in_notes=days.days_in(body.footer),
         producer=producer,
     )

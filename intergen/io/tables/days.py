@@ -49,6 +49,12 @@ def days_in(text: str) -> set[str]:
     return found or ({MID_YEAR} if re.search(_word("mid_year"), text) else set())
 
 
+def without_day(header: str) -> str:
+    """So that a population on 31 December is known for a population."""
+    rest, count = re.subn(rf"( (on|at|au|al|am|a|em))? {_IN_WORDS.pattern}$", "", folded(header))
+    return rest if count else header
+
+
 def _named(text: str) -> str:
     day = int(re.sub(r"\D", "", text))
     if day == 1 and re.search(_word("january"), text):

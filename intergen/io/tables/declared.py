@@ -11,6 +11,7 @@ from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io.choices import Choices
 from intergen.io.files.sheet import Row, Sheet
+from intergen.io.knowledge.producer import Producer, recognise
 from intergen.io.tables import labels, numbers
 from intergen.io.tables.columns import as_header
 from intergen.io.tables.header import AGES, DATES, Header, Heading, as_line, filled_rows
@@ -47,15 +48,23 @@ def layout_of(sheet: Sheet, choices: Choices) -> tuple[Sheet, Header]:
     if choices.labels:
         sheet = _translated(sheet, choices)
     header = _declared_header(sheet, choices) if choices.columns else find_header(sheet)
+    producer, _ = recognise([heading.text for heading in header.headings], sheet.file_name)
+    if producer.columns and not choices.columns:
+        sheet = replace(sheet, separators=(header.separator,))
+        header = _declared_header(sheet, replace(choices, columns=producer.columns))
     sheet, header = unfolded(sheet, header)
     return sheet, replace(header, title=f"{title}\n{header.title}".strip("\n"), notes=notes)
 
 
-def with_codes_translated(table: Table, choices: Choices) -> Table:
+def with_codes_translated(table: Table, producer: Producer, choices: Choices) -> Table:
     """A number may be a value too, so it is a code only among the sexes or the ages."""
     given = {role: table[role].texts for role in ("sex", "age") if role in table}
     meanings: dict[str, dict[str, str]] = {role: {} for role in given}
-    for meaning, code in choices.pairs("labels"):
+    if producer.labels and not choices.labels and "age" in table:
+        table.note(f"its ages are read as {producer.name}'s codes ({producer.labels}).")
+        codes = _labels(replace(choices, labels=producer.labels))
+        meanings["age"] = {code: meaning for meaning, code in codes}
+    for meaning, code in _labels(choices):
         if not numbers.is_number(code):
             continue
         roles = {"female": ["sex"], "male": ["sex"], "total": ["sex", "age"]}.get(meaning, ["age"])
@@ -65,6 +74,17 @@ def with_codes_translated(table: Table, choices: Choices) -> Table:
     return table.with_columns(
         **{role: _renamed(table[role], own) for role, own in meanings.items()}
     )
+
+
+def _labels(choices: Choices) -> Iterator[tuple[str, str]]:
+    """`0:105=1:106` gives each number of one run the meaning of the same place in the other."""
+    for meaning, label in choices.pairs("labels"):
+        runs = [re.fullmatch(r"(\d{1,4}):(\d{1,4})", text) for text in (meaning, label)]
+        meanings, codes = (range(int(run[1]), int(run[2]) + 1) if run else () for run in runs)
+        if meanings and len(meanings) == len(codes):
+            yield from zip(map(str, meanings), map(str, codes), strict=True)
+        else:
+            yield meaning, label
 
 
 def _renamed(column: Column, names: dict[str, str]) -> Column:
@@ -129,7 +149,7 @@ def _words_around(sheet: Sheet, ranges: list[Range]) -> tuple[str, str]:
 
 def _translated(sheet: Sheet, choices: Choices) -> Sheet:
     meanings = {}
-    for meaning, text in choices.pairs("labels"):
+    for meaning, text in _labels(choices):
         if not (meaning in (*_SEXES, "unknown") or labels.age(meaning) or labels.period(meaning)):
             raise InputError(
                 f"`labels=` has no meaning {quote(meaning)}. Before each =, write female, male, "

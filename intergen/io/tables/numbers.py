@@ -14,8 +14,9 @@ from intergen.io.words import quote
 MISSING = {"", ".", "..", "...", "\u2026", ":", "-", "\u2013", "\u2014", "x", "f"}
 MISSING |= {"na", "nan", "n/a", "#n/a", "n.a.", "nd", "n.d.", "null"}
 
+# Not k, B or M, which multiply, nor y, which marks an age.
 _FLAGS = re.compile(
-    r"(?:\s+[a-jl-z]{1,4}(?<!mil)(?<!mio)(?<!ths)|\s*\([a-z]{1,4}\)|\s*\*+|(?<=\d)[pr])$"
+    r"(?:\s+(?:[bcdefimnprsuz]{1,4}|[a-jl-xzAC-J])|\s*\([a-z]{1,4}\)|\s*\*+|(?<=\d)[pr])$"
 )
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[\s'\u2019]\d{3})+(?:[.,]\d+)?")
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)

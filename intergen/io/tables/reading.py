@@ -38,7 +38,10 @@ class Reading:
 def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
     body = body_of(source, choices)
     context = context_of(body)
-    table = ages.with_stated_widths(with_codes_translated(melted(body, kind, choices), choices))
+    table = ages.with_stated_widths(
+        with_codes_translated(melted(body, kind, choices), context.producer, choices)
+    )
+    table = selection.without_padding(table)
     totals = _total_fertility(table)
     table = measures.with_measures(table, body, context, kind, choices)
     if "age" not in table and not ("duration" in table and kind.wants("exits")):
@@ -63,6 +66,7 @@ def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
         table = ages.with_one_set_of_ages(table, choices)
     table, unit = in_plain_units(table, totals, body, context, kind, choices)
     if kind.measures == ("population",):
+        ages.warn_of_shifted_ages(table)
         table = ages.with_open_age_found(table)
     attrs = {"source": table.name, "layout": _layout(body), "file_unit": unit}
     said = [body.header.title, *table["heading"].texts]

@@ -24,6 +24,14 @@ def keys_of(table: Table) -> list[str]:
     return [role for role in table.columns if role not in _NOT_KEYS]
 
 
+def without_padding(table: Table) -> Table:
+    """Rows with neither an age nor a value are there for the sake of other columns."""
+    if "age" not in table:
+        return table
+    is_empty = table["age"].test(numbers.is_missing) & table["value"].test(numbers.is_missing)
+    return table if is_empty.all() else table.keep(~is_empty)
+
+
 def without_totals(table: Table) -> Table:
     for role in keys_of(table):
         if role in ("sex", "measure"):
@@ -151,6 +159,12 @@ def with_each_cell_once(table: Table, is_pooled: bool) -> Table:
 
 
 def duplicate(table: Table, row: int, earlier: int) -> InputError:
+    first, second = (table["heading"].text(at) for at in (earlier, row))
+    if table.lines[row] == table.lines[earlier] and first != second:
+        return InputError(
+            f"{table.name}: there are two columns, {quote(first)} and {quote(second)}, for the "
+            "same values. Keep one of the duplicates, or name one with `measure=`."
+        )
     if table.lines[row] == table.lines[earlier]:
         return InputError(
             f"{table.name}: there are two columns {quote(table['heading'].text(row))} for the "
@@ -168,11 +182,21 @@ def duplicate(table: Table, row: int, earlier: int) -> InputError:
 def _facet_between(table: Table, again: np.ndarray) -> tuple[str, Column | None]:
     """The column that tells most of the repeated cells apart, with the fewest labels."""
     keys = keys_of(table)
-    scores = {}
-    for header, column in table.facets.items():
-        settled = again.sum() - pd.Index(table.groups(keys, column)).duplicated().sum()
-        if 3 * settled >= again.sum() and 2 * len(column.texts) <= max(again.size, 4):
-            scores[header] = (len(column.texts), all(map(numbers.is_number, column.texts)))
+    scores: dict[str, tuple[int, bool]] = {}
+
+    def settled(*columns: Column) -> int:
+        return int(again.sum() - pd.Index(table.groups(keys, *columns)).duplicated().sum())
+
+    few = {
+        key: one for key, one in table.facets.items() if 2 * len(one.texts) <= max(again.size, 4)
+    }
+    # Where it takes several columns, any of them is a start.
+    for least in (again.sum() / 3, 1) if 3 * settled(*few.values()) >= again.sum() else ():
+        scores = scores or {
+            header: (len(column.texts), all(map(numbers.is_number, column.texts)))
+            for header, column in few.items()
+            if settled(column) >= least
+        }
     header = min(scores, key=scores.__getitem__, default="")
     return header, table.facets.get(header)
 

@@ -121,6 +121,8 @@ def _sheets(file: File, choices: Choices) -> list[Sheet]:
         return [text_sheet(file)]
     wanted = file.part or choices.sheet
     sheets = workbook_sheets(file, hidden=bool(wanted))
+    if not any(sheet.tab for sheet in sheets):  # A format that holds one table.
+        return sheets
     named = [sheet for sheet in sheets if wanted and folded(sheet.tab or "") == folded(wanted)]
     if wanted and not named and (file.part or not choices.shared or len(sheets) > 1):
         raise InputError(

@@ -125,7 +125,7 @@ def _unreadable(text: str, role: str) -> str:
         )
     example = _EXAMPLES.get(role, "1, 2 or 5+")
     return f"the {role} {quote(text)} cannot be read. Write it like {example}" + (
-        f', or give the reader its meaning, as in `labels="total={printable(text[:40])}"`.'
+        f', or give the reader its meaning, as in `labels="MEANING={printable(text[:40])}"`.'
         if text and role in ("age", "sex") and "`" not in text
         else "."
     )
