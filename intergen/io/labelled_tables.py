@@ -9,7 +9,6 @@ from interference.open_ranks import is_open
 from intergen.core.assumptions import assume, inherit
 from intergen.core.option_use import put_to_use
 from intergen.core.results import Meaning, returns
-from intergen.core.wording import describe_labels
 from intergen.demography.age_groups import closed_widths, labelled_widths
 from intergen.demography.conditional_rates import PARITY, fertility_meaning, is_conditional
 from intergen.demography.lexis import TRIANGLES
@@ -27,6 +26,7 @@ from intergen.io.tables.reading import Reading, read_table
 from intergen.io.tables.search import NoHeader
 from intergen.io.tables.selection import keys_of
 from intergen.io.tables.sources import Origin, Source, body_of, path_of
+from intergen.io.total_fertility import totals_for
 from intergen.io.words import quote
 
 Territory = Literal["after", "before"]
@@ -288,18 +288,12 @@ def _times_total_fertility(shares: xr.DataArray, source: Source, choices: Choice
                 f"{names[-1]}: this is not total fertility. Give births per woman, by year."
             )
         inherit(part)
-        parts.append(part.reset_coords(drop=True))
-    total = xr.concat(parts, "period").drop_duplicates("period")
-    known = shares["period"].isin(total["period"].values)
-    if not known.any():
-        raise InputError(
-            f"{name}: it has the periods {describe_labels(shares['period'])}, but total fertility "
-            f"has {describe_labels(total['period'])}. Give `total_fertility=` for the same ones."
-        )
-    shares = shares.isel(period=known)
+        parts.append(part)
+    total = totals_for(shares, parts)
+    shares = shares.sel(period=total["period"])
     files = " and ".join(names)
     assume(f"{name}: its shares are multiplied by the total fertility of {files}.")
-    return shares.copy(data=(shares * total.reindex_like(shares)).values).assign_attrs(
+    return shares.copy(data=(shares * total).values).assign_attrs(
         measure=describe("fertility"),
         file_unit="per cent of total fertility",
     )
