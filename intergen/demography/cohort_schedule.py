@@ -24,7 +24,7 @@ from intergen.demography.conditional_rates import FOLLOWED_AGES, is_conditional,
 from intergen.demography.fertility_series import checked_fertility
 from intergen.demography.lexis import TRIANGLES
 from intergen.demography.shear import shear
-from intergen.demography.time_series import by_age_reached, by_period, period_series
+from intergen.demography.time_series import by_age_reached, by_period, period_series, reached_in
 from intergen.errors import InputError
 
 # A cohort followed to this age has had nearly all its children.
@@ -114,11 +114,12 @@ def _select(
 
 
 def _lead(fertility: xr.DataArray, name: str) -> float:
-    """By age reached, births come half a period before the ages that label them."""
+    """By age reached, births come half a year before the ages that label them."""
     if not by_age_reached(fertility):
         return 0.0
     widths = closed_widths(fertility, name)
-    return (period_series(fertility, widths, name, None).period_width or widths.min()) / 2
+    period = period_series(fertility, widths, name, None).period_width or float(widths.min())
+    return min(period, reached_in(fertility)) / 2
 
 
 def _one(rates: xr.DataArray, time: str, label: float, name: str) -> xr.DataArray:
@@ -137,7 +138,8 @@ def _by_cohort(rates: xr.DataArray, widths: Floats, name: str) -> xr.DataArray:
     """A cohort lives each age in a lower triangle, then in the next period's upper one."""
     series = period_series(rates, widths, name, None)
     values, ages = series.values, rates["age"].values
-    fine = common_divisor([*widths, ages[0], series.period_width])
+    lengths = [*widths, ages[0], series.period_width]
+    fine = common_divisor([*lengths, reached_in(rates)] if series.by_age_reached else lengths)
     halves = [(values, 0), (values, 0 if series.by_age_reached else 1)]
     if "triangle" in values.dims:
         halves = [(values.sel(triangle=t, drop=True), lag) for lag, t in enumerate(TRIANGLES)]

@@ -70,7 +70,9 @@ def along_diagonals(series: Series, step: float, groups: int) -> tuple[xr.DataAr
     lower = upper = rates
     if "triangle" in rates.dims:
         lower, upper = (rates.sel(triangle=which, drop=True) for which in TRIANGLES)
-    fine = common_divisor([*series.age_widths, rates["age"].values[0], series.period_width, step])
+    lengths = [*series.age_widths, rates["age"].values[0], series.period_width, step]
+    # An age is reached in a calendar year, however the ages and the years are then grouped.
+    fine = common_divisor([*lengths, 1] if series.by_age_reached else lengths)
     parts = whole_steps(step, fine)
     late = _on_fine_grid(lower, series, fine, parts, groups)
     early = late

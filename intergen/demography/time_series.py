@@ -144,6 +144,14 @@ def by_age_reached(values: xr.DataArray | xr.Dataset) -> bool:
     return "lexis" in values.coords and values["lexis"].item() == AGE_REACHED
 
 
+def reached_in(values: xr.DataArray) -> float:
+    """The years in which an age is reached: one, however ages and years are then grouped.
+
+    Only a History's own rates are by the age reached in a longer period, and they say so.
+    """
+    return float(values.coords.get("reached_in", 1))
+
+
 def by_period(table: Labelled, name: str) -> Labelled:
     """The table in order, with the `year` of a plain table taken as its period."""
     if "year" in getattr(table, "dims", ()):

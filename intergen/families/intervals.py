@@ -205,4 +205,4 @@ def _lived_rates(history: xr.Dataset) -> xr.DataArray:
         labelled = window.labelled(rates, "rank", "period", "age").assign_coords(period=periods)
         labelled = labelled.sel(period=periods > window.first_date - window.step / 2)
     labelled = labelled.drop_vars("year", errors="ignore").assign_coords(lexis=AGE_REACHED)
-    return labelled.assign_attrs(source=window.name)
+    return labelled.assign_coords(reached_in=window.step).assign_attrs(source=window.name)
