@@ -20,6 +20,7 @@ from intergen.cli.commands.sensitivity import sensitivity
 from intergen.cli.commands.transition import transition
 from intergen.core.option_use import tracking_use
 from intergen.errors import InputError, ModelWarning
+from intergen.io.atomic import protecting_inputs
 from intergen.io.words import printable
 from intergen.version import __version__
 
@@ -28,7 +29,7 @@ class Program(click.Group):
     """Turns the package's error into one message and status 2, and its warnings into lines."""
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings(record=True) as caught, tracking_use():
+        with warnings.catch_warnings(record=True) as caught, tracking_use(), protecting_inputs():
             warnings.simplefilter("always", ModelWarning)
             try:
                 outcome = super().invoke(ctx)

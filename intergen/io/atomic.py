@@ -2,12 +2,32 @@
 
 import os
 import secrets
-from collections.abc import Callable, Mapping
+import stat
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from intergen.errors import InputError
 
 Writer = Callable[[Path], object]
+
+_inputs: ContextVar[set[Path]] = ContextVar("files read")
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Inside the block, no file that was passed to `protect` is replaced."""
+    token = _inputs.set(set())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def protect(*inputs: Path | None) -> None:
+    """Whatever finds a file to read, with no option naming it, says so here."""
+    _inputs.get(set()).update(filter(None, inputs))
 
 
 def write_atomically(writers: Mapping[Path, Writer]) -> None:
@@ -18,11 +38,18 @@ def write_atomically(writers: Mapping[Path, Writer]) -> None:
             if path.is_dir() or not path.parent.is_dir():
                 fault = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
                 raise InputError(f"{path}: {fault}. Give the path of a file in an existing folder.")
+            if any(_is_same_file(path, read) for read in _inputs.get(set())):
+                raise InputError(f"{path}: this command reads that file. Write to another.")
             # The suffix is kept because it tells the writers the format.
             staged[path] = path.resolve().with_name(f".{secrets.token_hex(8)}{path.suffix}")
+            replaced = path.stat() if path.exists() else None
+            if replaced:  # It may be private, so nobody else reads the new one meanwhile.
+                staged[path].touch(0o600, exist_ok=False)
             write(staged[path])
             with staged[path].open("rb+") as file:
                 os.fsync(file.fileno())
+            if replaced:
+                _copy_permissions(replaced, staged[path])
         for path, temporary in staged.items():
             temporary.replace(path.resolve())
     except OSError as error:
@@ -33,3 +60,21 @@ def write_atomically(writers: Mapping[Path, Writer]) -> None:
     finally:
         for temporary in staged.values():
             temporary.unlink(missing_ok=True)
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    """Under any name: through a link, or in another case where the system ignores case."""
+    try:
+        return one.samefile(other)
+    except (OSError, ValueError):
+        return False
+
+
+def _copy_permissions(replaced: os.stat_result, path: Path) -> None:
+    # Only some users may give a file away, and some file systems keep no permissions.
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, replaced.st_gid), (replaced.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(path, owner, group)
+    with suppress(PermissionError):
+        path.chmod(stat.S_IMODE(replaced.st_mode))

@@ -13,6 +13,7 @@ from intergen.demography.conditional_rates import to_unconditional
 from intergen.history.from_rates import from_rates
 from intergen.history.from_reproduction import from_reproduction
 from intergen.history.schema import HISTORY_VARIABLES
+from intergen.io.atomic import protect
 from intergen.io.readers import read_counts, read_fertility, read_mortality, read_population
 
 EXAMPLES = ("dionne", "india", "ranks")
@@ -101,7 +102,9 @@ def _folder(name: str) -> Path:
     """The wheel has the data inside the package, and a checkout has it beside it."""
     package = Path(__file__).resolve().parents[1]
     installed = package / "data" / name
-    return installed if installed.is_dir() else package.parent / "data" / name
+    folder = installed if installed.is_dir() else package.parent / "data" / name
+    protect(*folder.glob("*.csv"))
+    return folder
 
 
 def _dionne() -> xr.Dataset:

@@ -18,6 +18,7 @@ from intergen.demography.model_schedules import CALENDAR
 from intergen.demography.ranks import counted
 from intergen.demography.time_series import AGE_REACHED
 from intergen.errors import InputError
+from intergen.io.atomic import protect
 from intergen.io.choices import Choices
 from intergen.io.tables import labels, numbers
 from intergen.io.tables.arrays import Layout
@@ -273,6 +274,7 @@ def _times_total_fertility(shares: xr.DataArray, source: Source, choices: Choice
     if not paths and (own := path_of(source)):
         beside = (own.with_name(stem + "".join(own.suffixes)) for stem in _TOTALS_BESIDE)
         paths = [path for path in beside if path.is_file()]
+        protect(*map(path_of, paths))
     if not paths or "period" not in shares.dims:
         raise InputError(
             f"{name}: these are per cent of total fertility, not rates. Give that total by year "

@@ -17,7 +17,7 @@ from intergen.cli.unused_options import check_that_options_were_used
 from intergen.core.assumptions import assumptions_of
 from intergen.demography.ranks import written
 from intergen.errors import InputError
-from intergen.io.atomic import Writer, write_atomically
+from intergen.io.atomic import Writer, protect, write_atomically
 from intergen.io.netcdf import write_netcdf
 from intergen.io.words import printable
 
@@ -40,6 +40,7 @@ class Outputs:
         """Before any work: each file has an extension that can be written, and is no input."""
         targets = {"--out": (self.out, TABLES), "--plot": (self.plot, PICTURES), **self.others}
         taken = {path.resolve() for path in inputs if path}
+        protect(*taken)
         for flag, (path, extensions) in targets.items():
             if path is None:
                 continue
