@@ -21,6 +21,7 @@ from intergen.errors import InputError
 from intergen.io import labelled_tables
 from intergen.io.choices import EVERY_REGION, Choices
 from intergen.io.files.frames import Frame, frame_sheet
+from intergen.io.open_ages import life_tables
 from intergen.io.records import records
 from intergen.io.regions import read_every
 from intergen.io.tables import vocabulary
@@ -31,7 +32,7 @@ Reader = Callable[..., Any]
 # An argument's name is its kind of table, in every function.
 _READERS: dict[str, Reader] = {
     **dict.fromkeys(("fertility", "rates"), labelled_tables.fertility),
-    **dict.fromkeys(("mortality", "male_mortality"), labelled_tables.mortality),
+    **dict.fromkeys(("mortality", "male_mortality"), life_tables),
     **dict.fromkeys(("population", "observed"), labelled_tables.population),
     **dict.fromkeys(("migration", "migrants"), labelled_tables.migration),
     **dict.fromkeys(("deaths", "immigrants", "emigrants", "events"), labelled_tables.events),

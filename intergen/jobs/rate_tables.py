@@ -11,12 +11,13 @@ import xarray as xr
 from intergen.io import labelled_tables
 from intergen.io.choices import Choices
 from intergen.io.labelled_tables import Territory
+from intergen.io.open_ages import life_tables
 from intergen.io.tables.sources import Source
 
 READERS: dict[str, Callable[[Source, Choices], Any]] = {
     "fertility": labelled_tables.fertility,
-    "mortality": labelled_tables.mortality,
-    "male_mortality": labelled_tables.mortality,
+    "mortality": life_tables,
+    "male_mortality": life_tables,
     "births": partial(labelled_tables.events, kind="births"),
     "migration": labelled_tables.migration,
 }
