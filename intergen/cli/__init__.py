@@ -18,6 +18,7 @@ from intergen.cli.commands.read import read
 from intergen.cli.commands.reconstruct import reconstruct
 from intergen.cli.commands.sensitivity import sensitivity
 from intergen.cli.commands.transition import transition
+from intergen.cli.terminal import guarded_output
 from intergen.core.option_use import tracking_use
 from intergen.errors import InputError, ModelWarning
 from intergen.io.atomic import protecting_inputs
@@ -27,6 +28,10 @@ from intergen.version import __version__
 
 class Program(click.Group):
     """Turns the package's error into one message and status 2, and its warnings into lines."""
+
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        with guarded_output():
+            return super().main(*arguments, **keywords)
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings(record=True) as caught, tracking_use(), protecting_inputs():

@@ -21,12 +21,14 @@ from intergen.core.grid import (
     regular_labels,
     whole_steps,
 )
+from intergen.core.memory import require_memory
 from intergen.core.wording import describe_labels, number
 from intergen.demography.shear import shear
 from intergen.demography.time_series import Series, period_series
 from intergen.errors import InputError
 
 TRIANGLES = ["lower", "upper"]
+_COPIES = 3  # Of the fine grid, that are in memory at once.
 
 
 def cohorts_to_periods(values: xr.DataArray, widths: Floats, name: str) -> xr.DataArray:
@@ -74,6 +76,12 @@ def along_diagonals(series: Series, step: float, groups: int) -> tuple[xr.DataAr
     # An age is reached in a calendar year, however the ages and the years are then grouped.
     fine = common_divisor([*lengths, 1] if series.by_age_reached else lengths)
     parts = whole_steps(step, fine)
+    times = rates.size // rates.sizes["age"] * whole_steps(series.period_width or step, fine)
+    require_memory(
+        _COPIES * 8 * times * groups * parts,
+        f"{series.name}: following its cohorts in steps of {number(fine)} years",
+        "Give longer periods or wider ages, or fewer years with `start=`.",
+    )
     late = _on_fine_grid(lower, series, fine, parts, groups)
     early = late
     if not series.by_age_reached:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from intergen.core.assumptions import assume
 from intergen.core.grid import (
+    TOLERANCE,
     Floats,
     common_divisor,
     on_grid,
@@ -21,6 +22,8 @@ from intergen.core.wording import describe_labels, describe_span, number
 from intergen.errors import InputError
 
 AGE_REACHED = "age_reached"
+# Periods under a year must have one date in so many. With fewer, a date is mistyped.
+_SPARSEST = 4
 
 
 @dataclass(frozen=True)
@@ -123,6 +126,7 @@ def period_series(
     known = periods[_periods_with_any(values.notnull())]
     if known.size == 0:
         raise InputError(f"{name}: every value is missing. Check that this is the right file.")
+    _require_dates_apart(periods, width, name)
     if not on_grid(periods - periods[0], width):
         raise InputError(
             f"{name}: the periods that start in {labels} overlap or are unevenly spaced. "
@@ -173,6 +177,21 @@ def _width_of_bare_periods(periods: Floats, age_widths: Floats, step: float | No
     if spacing <= 1 or np.isclose(spacing, group) or (step and np.isclose(spacing, step)):
         return spacing
     return 1.0
+
+
+def _require_dates_apart(periods: Floats, width: float, name: str) -> None:
+    """One stray decimal would cut the whole series into tiny periods, nearly all of them empty."""
+    if periods.size < 2:
+        return
+    spacing = np.diff(periods)
+    is_sparse = width < 1 and np.median(spacing) > _SPARSEST * width
+    if is_sparse or spacing.min() < 2 * TOLERANCE * min(width, 1):
+        stray = np.argmax(np.abs(periods - np.rint(periods)))
+        raise InputError(
+            f"{name}: the date {number(periods[stray])} does not fit among "
+            f"{describe_labels(periods)}, which are unevenly spaced. Correct it, or keep one set "
+            "of periods, all of one length."
+        )
 
 
 def _periods_of_one_width(values: xr.DataArray, name: str) -> tuple[xr.DataArray, float]:
