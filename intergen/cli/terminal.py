@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import click
 
@@ -23,7 +24,7 @@ def guarded_output() -> Iterator[None]:
         if error.errno not in _FULL or error.filename:
             raise
         # Python would try again on exit to write what is left, and report that too.
-        with suppress(OSError), open(os.devnull, "w") as nowhere:
+        with suppress(OSError), Path(os.devnull).open("w") as nowhere:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
         click.echo(
             f"Error: standard output cannot be written ({error.strerror}). Free some space, or "
