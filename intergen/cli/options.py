@@ -1,5 +1,6 @@
 """The options that commands share."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +15,24 @@ def file_option(flag: str, help: str) -> Callable[[Command], Command]:
     return click.option(
         flag, type=click.Path(path_type=Path, readable=False), metavar="FILE", help=help
     )
+
+
+class NumberOrFile(click.ParamType):  # type: ignore[type-arg]  # Older Clicks have no generic.
+    """What reads as a number is one. A file of such a name is written ./1.05."""
+
+    name = "number|file"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float | Path:
+        if isinstance(value, Path):
+            return value
+        try:
+            return float(value)
+        except ValueError:
+            if re.fullmatch(r"[\d,\s]*", value):
+                self.fail(f"{value!r} is not a number such as 1.05, nor a file.", param, ctx)
+            return Path(value)
 
 
 def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -66,7 +85,11 @@ input_options = _together(
         "--migration", "Net migration: a table year,age[,sex],rate (project: or migrants)."
     ),
     click.option("--step", type=float, help="Years per group and period.  [default: the files']"),
-    click.option("--sex-ratio", type=float, help="Boys born per girl.  [default: 1.05]"),
+    click.option(
+        "--sex-ratio",
+        type=NumberOrFile(),
+        help="Boys born per girl, or a table year,sex_ratio.  [default: 1.05]",
+    ),
     click.option("--oldest-age", type=float, help="End of the last age group.  [default: 100]"),
     click.option("--start", type=float, metavar="YEAR", help="Use the rates from this year on."),
     click.option("--backfill", is_flag=True, help="Hold the first rates for earlier years."),

@@ -124,6 +124,9 @@ def _fits(series: Series, step: float) -> bool:
 def _describe(series: Sequence[Series]) -> str:
     parts = []
     for one in series:
+        if "age" not in one.values.dims:
+            parts.append(f"{one.name} has {one.labels}")
+            continue
         ages = f"age groups of up to {_years(one.age_widths[np.isfinite(one.age_widths)].max())}"
         periods = f"{one.labels} (periods of {_years(one.period_width)}), in " if one.dated else ""
         parts.append(f"{one.name} has {periods}{ages}")

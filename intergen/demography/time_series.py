@@ -22,7 +22,7 @@ from intergen.core.wording import describe_labels, describe_span, number
 from intergen.errors import InputError
 
 AGE_REACHED = "age_reached"
-# Periods under a year must have one date in so many. With fewer, a date is mistyped.
+# Periods under a month must have one date in so many. With fewer, a date is mistyped.
 _SPARSEST = 4
 
 
@@ -78,7 +78,7 @@ class Series:
 
     def require_every_cell(self) -> None:
         remedy = "Give one, or pass `interpolate=True` to take it from the years around it."
-        missing = self.values.isel(age=slice(self.needed_ages)).isnull()
+        missing = self.values.isel(age=slice(self.needed_ages), missing_dims="ignore").isnull()
         if "column" in missing.dims:  # A rule stands in for these two.
             missing = missing.drop_sel(column=["ax", "ex"], errors="ignore")
         missing = missing.any([name for name in ("column", "triangle") if name in missing.dims])
@@ -184,7 +184,7 @@ def _require_dates_apart(periods: Floats, width: float, name: str) -> None:
     if periods.size < 2:
         return
     spacing = np.diff(periods)
-    is_sparse = width < 1 and np.median(spacing) > _SPARSEST * width
+    is_sparse = width < 1 / 12 - TOLERANCE and np.median(spacing) > _SPARSEST * width
     if is_sparse or spacing.min() < 2 * TOLERANCE * min(width, 1):
         stray = np.argmax(np.abs(periods - np.rint(periods)))
         raise InputError(

@@ -10,7 +10,7 @@ from intergen.core.arithmetic import divide_or_zero
 from intergen.core.batches import align_batches, batch_dimensions
 from intergen.core.grid import on_grid, whole_steps
 from intergen.core.results import returns
-from intergen.core.validators import AnyTable
+from intergen.core.validators import AnyTable, source_name
 from intergen.core.wording import number
 from intergen.demography import lexis
 from intergen.demography.age_groups import DEFAULT_OLDEST_AGE
@@ -18,11 +18,13 @@ from intergen.demography.common_grid import choose_dates, choose_step, require_n
 from intergen.demography.fertility_series import all_ranks, births_series, fertility_series
 from intergen.demography.migration_series import migration_series
 from intergen.demography.mortality_series import mortality_series, survival_on_grid
+from intergen.demography.sex_ratio_series import sex_ratio_on_grid, sex_ratio_series
 from intergen.demography.time_series import Series
 from intergen.errors import InputError
 from intergen.history.chunks import by_chunks, chunked_batch, first_member
 from intergen.history.from_surfaces import from_surfaces
 from intergen.history.schema import HISTORY_VARIABLES
+from intergen.history.valid_values import require_valid
 
 
 @returns(HISTORY_VARIABLES)
@@ -58,7 +60,8 @@ def from_rates(
         births: numbers of births by the mother's `age`, for the `births` closure.
         migration: net migrants per person and year, by `age`, and by `sex` or the same for both.
         male_mortality: male life tables, for results on both sexes.
-        sex_ratio: boys born per girl, as a number or on the model's periods; 1.05 if not given.
+        sex_ratio: boys born per girl, as a number or by `period`; 1.05 if not given. A period of
+            the model has the mean of its years.
         oldest_age: where the last age group ends, in years; by default the first step at or after
             100.
         start: the earliest date of the History; by default the first that all tables cover.
@@ -123,12 +126,18 @@ def from_rates(
             f"The oldest age, {number(oldest)}, must be two or more whole steps of {number(step)} "
             f"years. Pass `oldest_age={number(max(_default_oldest_age(step), 2 * step))}`."
         )
+    known_years = _known_years(series)
+    if isinstance(sex_ratio, xr.DataArray) and "period" in sex_ratio.dims:
+        name = source_name(sex_ratio, "sex_ratio")
+        require_valid("sex_ratio", sex_ratio.fillna(1), name)  # Before a mean can hide a fault.
+        series["sex_ratio"] = sex_ratio_series(sex_ratio, name, step)
     first, end = choose_dates(list(series.values()), step, oldest, start, year, backfill, hold)
     latest = max(series.values(), key=lambda one: one.first)
-    known_years = _known_years(series)
     series = {key: one.between(first, end, interpolate) for key, one in series.items()}
     require_no_gaps(list(series.values()))
 
+    if "sex_ratio" in series:
+        sex_ratio = sex_ratio_on_grid(series.pop("sex_ratio"), step)
     surfaces = _surfaces(series, step, whole_steps(oldest, step))
     history = from_surfaces(**surfaces, sex_ratio=sex_ratio)
     history.attrs |= known_years

@@ -20,6 +20,7 @@ READERS: dict[str, Callable[[Source, Choices], Any]] = {
     "male_mortality": life_tables,
     "births": partial(labelled_tables.events, kind="births"),
     "migration": labelled_tables.migration,
+    "sex_ratio": partial(labelled_tables.events, kind="sex-ratio"),
 }
 
 

@@ -47,7 +47,7 @@ class Inputs:
     measure: str | None = None
     total_fertility: tuple[Path, ...] = ()
     step: float | None = None
-    sex_ratio: float | None = None
+    sex_ratio: float | Path | None = None
     oldest_age: float | None = None
     start: float | None = None
     backfill: bool = False
@@ -68,9 +68,10 @@ class Inputs:
 
     @property
     def grid(self) -> dict[str, Any]:
-        """The options of `from_rates` that were given."""
+        """The options of `from_rates` that were given, apart from its tables."""
         names = ("step", "sex_ratio", "oldest_age", "start", "backfill", "hold", "interpolate")
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
+        given = {name: value for name in names if (value := getattr(self, name)) is not None}
+        return {name: value for name, value in given.items() if not isinstance(value, Path)}
 
     @property
     def built_from_rates(self) -> bool:
@@ -86,7 +87,8 @@ class Inputs:
     def rate_tables(self, **instead: Any) -> dict[str, Any]:
         """The tables of `from_rates`. Those given `instead` need no option."""
         self.require_one_source(*instead)
-        sources = {key: path for key, path in vars(self).items() if key not in instead}
+        paths = {key: path for key, path in vars(self).items() if isinstance(path, Path)}
+        sources = {key: path for key, path in paths.items() if key not in instead}
         return read_rate_tables(sources, self.choices) | instead
 
     def require_one_source(self, *at_hand: str) -> None:
