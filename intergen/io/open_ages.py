@@ -6,6 +6,7 @@ are read again in their own groups, and each open group is spread over the ages 
 
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -95,7 +96,7 @@ def _spread(part: xr.Dataset, longest: xr.Dataset) -> xr.Dataset:
     dying = -np.expm1(-rate * width)
     given = part.isel(age=-1, drop=True)
     scaled = {"lx": alive, "Tx": alive, "Lx": alive * dying}
-    own = {
+    own: dict[str, Any] = {
         "mx": rate,
         "qx": dying,
         "ax": 1 / rate - width.where(np.isfinite(width), 0) * (1 - dying) / dying,
