@@ -18,6 +18,8 @@ Bounds = tuple[Floats, Floats]
 # Producers smooth and adjust their columns in ways of their own.
 _SLACK = 0.01
 _MOST_DECIMALS = 8
+# Beyond so many years of age, an open group may have been spread, with every decimal.
+_AS_WRITTEN = 60
 
 
 def warn_if_columns_disagree(table: xr.Dataset, used: str, widths: Floats, name: str) -> None:
@@ -49,7 +51,7 @@ def _apart(one: Bounds, other: Bounds) -> np.ndarray:
 
 def _hazard_bounds(key: str, values: Floats, n: Floats) -> Bounds:
     """They are missing for the last group, which may be open."""
-    rounding = _rounding(values)
+    rounding = _rounding(values[..., : np.searchsorted(np.cumsum(n), _AS_WRITTEN) + 1])
     least, most = np.maximum(values - rounding, 0), values + rounding
     if key == "mx":  # From all dying at the start of the group, to all at its end.
         low, high = np.log1p(n * least), -np.log1p(-np.minimum(n * most, 1))
