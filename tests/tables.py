@@ -44,3 +44,15 @@ def wpp(shared, name, code=900):
         return xr.DataArray(table[dates].values[0], coords=time)
     ages = table["age"].astype(str).str.extract(r"(\d+)")[0].astype(int).values
     return xr.DataArray(table[dates].values.T, coords={**time, "age": ages})
+
+
+def cell(table, place):
+    """The value at a place such as "qx female 2020 0". Every label must be given, and be right."""
+    labels = place.split()
+    if hasattr(table, "data_vars"):
+        table = table[labels.pop(0)]
+    names = [name for name in ("sex", "year", "period", "cohort", "age") if name in table.coords]
+    for name, label in zip(names, labels, strict=True):
+        table = table if name in table.dims else table.expand_dims(name)
+        table = table.sel({name: label if name == "sex" else int(label)})
+    return table.item()

@@ -39,7 +39,10 @@ class Program(click.Group):
             try:
                 outcome = super().invoke(ctx)
             except InputError as error:
-                click.echo(f"Error: {printable(with_flags(str(error)))}", err=True)
+                # After an empty line, a message may show the first rows of a table.
+                message, _, shown = with_flags(str(error)).partition("\n\n")
+                lines = [f"Error: {message}", *(["", *shown.split("\n")] if shown else [])]
+                click.echo("\n".join(map(printable, lines)), err=True)
                 ctx.exit(2)
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             click.echo(f"Warning: {printable(with_flags(message))}", err=True)

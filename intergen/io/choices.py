@@ -21,6 +21,7 @@ _UNUSED = {
     "measure": "no table holds such values, or has a column of that name. Leave it out",
     "per": "it is for rates of unclear unit, and there are none. Leave it out, or write the "
     "unit in the header, as in 'rate per 1000'",
+    **dict.fromkeys(("cells", "columns", "labels"), "it is for tables by age. Leave it out"),
     "unit": "it is for counts, and there are none. For rates, give `per=`",
     "date": "it is for a population, and there is none. Leave it out",
     "total_fertility": "it names a file of totals, for fertility that is given in per cent of "

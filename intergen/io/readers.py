@@ -9,12 +9,13 @@ from intergen.core.validators import require_choice
 from intergen.io import labelled_tables
 from intergen.io.choices import Options
 from intergen.io.labelled_tables import Territory
+from intergen.io.open_ages import life_tables
 from intergen.io.regions import read_with
 from intergen.io.tables.sources import Origin
 
 
 def read_fertility(
-    path: Origin, region: str | None = None, **options: Unpack[Options]
+    path: Origin | list[Origin], region: str | None = None, **options: Unpack[Options]
 ) -> xr.DataArray:
     """Read fertility rates, as births per woman and year whatever the table's unit.
 
@@ -24,7 +25,7 @@ def read_fertility(
     table was understood.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several. "all" gives every one, along
             `region`.
         **options: what the table leaves open. An error says which is needed. `sheet` is the sheet
@@ -34,7 +35,7 @@ def read_fertility(
             values, or what they are. `per` says that the rates are per so many people. `decimal` is
             "point" or "comma", where numbers such as 1,234 leave it open. `total_fertility` is a
             table of totals by year, or a list of them, for fertility in per cent of its total.
-            For a layout that is not understood: `cells="B5:H120"` is where the table is;
+            Where the layout is not understood, `cells="B5:H120"` is where the table is;
             `columns="age=Edad,year=C,mx=M"`, or a dict, says what columns hold, by header or by
             letter; `labels="female=2,male=1"`, or a dict, says what labels mean. `unit` says that
             counts are in units of so many people, and `date="31-12"` on which day a population is
@@ -61,12 +62,12 @@ def read_fertility(
 
 
 def read_calendar(
-    path: Origin, region: str | None = None, **options: Unpack[Options]
+    path: Origin | list[Origin], region: str | None = None, **options: Unpack[Options]
 ) -> xr.DataArray:
     """Read fertility in any unit, as each age's share of total fertility.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several; or "all".
         **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
             `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
@@ -87,12 +88,12 @@ def read_calendar(
 
 
 def read_births(
-    path: Origin, region: str | None = None, **options: Unpack[Options]
+    path: Origin | list[Origin], region: str | None = None, **options: Unpack[Options]
 ) -> xr.DataArray:
     """Read births by the mother's age. The plain table is `year,age[,rank],births`.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several; or "all".
         **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
             `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
@@ -113,12 +114,12 @@ def read_births(
 
 
 def read_mortality(
-    path: Origin, region: str | None = None, **options: Unpack[Options]
+    path: Origin | list[Origin], region: str | None = None, **options: Unpack[Options]
 ) -> xr.Dataset:
     """Read life tables or death rates: `year,age[,sex]` with mx, qx, lx or Lx.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several; or "all".
         **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
             `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
@@ -136,11 +137,11 @@ def read_mortality(
         >>> intergen.read_mortality(table)["mx"].values.tolist()
         [0.02, 0.002, 0.015]
     """
-    return read_with(labelled_tables.mortality, path, region, options)
+    return read_with(life_tables, path, region, options)
 
 
 def read_population(
-    path: Origin,
+    path: Origin | list[Origin],
     region: str | None = None,
     *,
     territory: Territory = "after",
@@ -149,7 +150,7 @@ def read_population(
     """Read a population by age. The plain table is `year,age[,sex][,parity],population`.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several; or "all".
         territory: where the territory changed, HMD has two counts for one date. "after" takes
             `1959+`, which starts the new year, and "before" takes `1959-`, which ends the old one.
@@ -175,12 +176,12 @@ def read_population(
 
 
 def read_migration(
-    path: Origin, region: str | None = None, **options: Unpack[Options]
+    path: Origin | list[Origin], region: str | None = None, **options: Unpack[Options]
 ) -> xr.DataArray:
     """Read net migration. The plain table is `year,age[,sex]` with `rate` or `migrants`.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several; or "all".
         **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
             `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
@@ -203,7 +204,7 @@ def read_migration(
 
 
 def read_events(
-    path: Origin, region: str | None = None, **options: Unpack[Options]
+    path: Origin | list[Origin], region: str | None = None, **options: Unpack[Options]
 ) -> xr.DataArray:
     """Read numbers of deaths or of migrants.
 
@@ -211,7 +212,7 @@ def read_events(
     `events`.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several; or "all".
         **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
             `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
@@ -231,12 +232,12 @@ def read_events(
 
 
 def read_exposure(
-    path: Origin, region: str | None = None, **options: Unpack[Options]
+    path: Origin | list[Origin], region: str | None = None, **options: Unpack[Options]
 ) -> xr.DataArray:
     """Read years lived at risk: `year,age[,cohort][,sex][,parity],exposure`.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several; or "all".
         **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
             `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
@@ -257,12 +258,12 @@ def read_exposure(
 
 
 def read_sex_ratio(
-    path: Origin, region: str | None = None, **options: Unpack[Options]
+    path: Origin | list[Origin], region: str | None = None, **options: Unpack[Options]
 ) -> xr.DataArray:
     """Read sex ratios at birth. The plain table is `year,sex_ratio`.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several; or "all".
         **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
             `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
@@ -281,14 +282,16 @@ def read_sex_ratio(
     return read_with(partial(labelled_tables.events, kind="sex-ratio"), path, region, options)
 
 
-def read_counts(path: Origin, region: str | None = None, **options: Unpack[Options]) -> xr.Dataset:
+def read_counts(
+    path: Origin | list[Origin], region: str | None = None, **options: Unpack[Options]
+) -> xr.Dataset:
     """Read counts for `interference`. The plain table is `age,u,v,population,u_events,v_events`.
 
     Each column `NAME_events` is a phenomenon, whose earlier events the column `NAME` counts.
     `exits`, `NAME_exits`, `entries` and `weight` are read too, and `duration` may replace `age`.
 
     Args:
-        path: a file, or a pandas DataFrame or Series.
+        path: a file, a pandas DataFrame or Series, or a list of those by sex or by years.
         region: the name or code of one region, in a table of several; or "all".
         **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
             `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in

@@ -28,8 +28,9 @@ def read_records(path: Origin, region: str | None = None, **options: Unpack[Opti
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several.
-        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal` and
-            `total_fertility`, as in `read_fertility`.
+        **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
+            `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
+            `read_fertility`.
 
     Returns:
         One variable for each column of numbers, named in lower case, by each person's `line` in the

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from interference.open_ranks import Labelled
@@ -10,6 +11,7 @@ from intergen.core.option_use import tracking_use
 from intergen.core.stacking import stacked
 from intergen.errors import InputError
 from intergen.io.choices import EVERY_REGION, Choices, Options
+from intergen.io.several_files import joined
 from intergen.io.tables.sources import Origin, Source, read_regions
 
 Outcome = TypeVar("Outcome")
@@ -17,7 +19,7 @@ Outcome = TypeVar("Outcome")
 
 def read_with(
     read: Callable[[Source, Choices], Labelled],
-    origin: Origin,
+    origin: Origin | list[Origin],
     region: str | None,
     options: Options,
 ) -> Labelled:
@@ -25,9 +27,9 @@ def read_with(
     used: set[str]
     choices: Choices = Choices(None if region is None else str(region), **options)
     with tracking_use() as used:
-        table = (
-            read_every(read, origin, choices) if region == EVERY_REGION else read(origin, choices)
-        )
+        origins = origin if isinstance(origin, list) else [origin]
+        read_one = partial(read_every, read) if region == EVERY_REGION else read
+        table = joined([read_one(one, choices) for one in origins])
     for fault in filter(None, [*choices.unused(used), choices.unused_region(used)]):
         warn(fault)
     return table

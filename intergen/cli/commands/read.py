@@ -27,6 +27,9 @@ KINDS = (
 @click.argument(
     "path", metavar="[FILE]", required=False, type=click.Path(path_type=Path, readable=False)
 )
+@click.argument(
+    "more", metavar="[FILE]...", nargs=-1, type=click.Path(path_type=Path, readable=False)
+)
 @click.option("--example", metavar="NAME", help="A bundled file: of india, or counts of marriage.")
 @reading_options
 @click.option("--sex", type=click.Choice(["female", "male", "total"]), help="Keep only this sex.")
@@ -45,6 +48,7 @@ KINDS = (
 def read(
     kind: str,
     path: Path | None,
+    more: tuple[Path, ...],
     example: str | None,
     as_json: bool,
     out: Path | None,
@@ -55,7 +59,7 @@ def read(
 
     KIND is fertility, births, mortality, population, migration, events, exposure, sex-ratio,
     counts, or calendar (each age's share of total fertility). Rates are written per person, and
-    counts in people.
+    counts in people. Several files, such as one for each sex, make one table.
 
     \b
     Example:
@@ -71,8 +75,10 @@ def read(
     if (path is None) == (example is None):
         raise InputError("Give one source: a FILE after its KIND, or --example india.")
     outputs = Outputs(as_json, out, plot)
-    outputs.check([path, *values["total_fertility"]])
-    found = TableFound.of(kind, path or example_file(str(example), kind), Choices(**values))
+    outputs.check([path, *more, *values["total_fertility"]])
+    found = TableFound.of(
+        kind, [path or example_file(str(example), kind), *more], Choices(**values)
+    )
     outputs.deliver(
         found.dataset(),
         columns=found.rows.set_index(found.rows.columns[0]),

@@ -17,7 +17,9 @@ from intergen.demography.ranks import written
 from intergen.demography.time_series import by_age_reached
 from intergen.io import labelled_tables
 from intergen.io.choices import Choices
+from intergen.io.open_ages import life_tables
 from intergen.io.plain_table import count_table, main_column, plain_table
+from intergen.io.several_files import joined
 from intergen.io.tables.kinds import describe
 
 
@@ -27,16 +29,16 @@ class TableFound:
     found: xr.DataArray | xr.Dataset
 
     @classmethod
-    def of(cls, kind: str, path: Path, choices: Choices) -> "TableFound":
+    def of(cls, kind: str, paths: list[Path], choices: Choices) -> "TableFound":
         read: Any = {
             "fertility": labelled_tables.fertility,
             "calendar": labelled_tables.calendar,
-            "mortality": labelled_tables.mortality,
+            "mortality": life_tables,
             "population": labelled_tables.population,
             "migration": labelled_tables.migration,
             "counts": labelled_tables.counts,
         }.get(kind, partial(labelled_tables.events, kind=kind))
-        return cls(kind, read(path, choices))
+        return cls(kind, joined([read(path, choices) for path in paths]))
 
     @cached_property
     def values(self) -> xr.DataArray:

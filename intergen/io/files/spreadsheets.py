@@ -42,9 +42,14 @@ def spreadsheet_sheets(file: File, hidden: bool) -> list[Sheet]:
 
     def rows(tab: str, *_: object) -> Iterator[Row]:
         sheet = load(tab)
+        # The library leaves out the empty columns on the left, which have their letters.
+        margin = [""] * (sheet.start or (0, 0))[1]
         with _in_own_words(file.name):
             for line, cells in enumerate(sheet.iter_rows() if sheet.height else (), start=1):
-                yield line, [cell if type(cell) is str else cell_as_text(cell) for cell in cells]
+                yield (
+                    line,
+                    margin + [cell if type(cell) is str else cell_as_text(cell) for cell in cells],
+                )
 
     return [
         Sheet(

@@ -105,10 +105,8 @@ def _headings(texts: list[str]) -> list[Heading]:
         return []
     if not wide and (inside := _labels_inside(texts)):
         return [
-            Heading(text, labels=inside[text])
-            if text in inside
-            else _named(text, next(iter(inside[min(inside)])))
-            for text in texts
+            Heading(one, labels=inside[one]) if one in inside else _named(one, None)
+            for one in texts
         ]
     headings = []
     for position, text in enumerate(texts):

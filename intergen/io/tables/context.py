@@ -47,7 +47,9 @@ def context_of(body: Body) -> Context:
         sex = vocabulary.sex_named(in_name["sex"])
     elif re.search(r"life tables \(.*?\), total", folded(title)):
         sex = "total"
-    corner = body.header.headings[0].text if body.header.values[0] else ""
+    corner = next(
+        (one.text for one in body.header.headings[: body.header.values[0]] if one.text), ""
+    )
     named = (title, tab, in_name.get("measure", ""))
     years = {*_ON_1_JANUARY.findall(words(title)), *_ONE_YEAR.findall(folded_lines(title))}
     if labels.is_year(tab):  # A sheet may be named after the last of its years.

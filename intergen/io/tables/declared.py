@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
+from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io.choices import Choices
@@ -38,6 +39,7 @@ class Range(NamedTuple):
 
 def layout_of(sheet: Sheet, choices: Choices) -> tuple[Sheet, Header]:
     """The sheet as it is to be read, and its header. What is not declared is found."""
+    put_to_use("cells", "columns", "labels")
     title = notes = ""
     if choices.cells or choices.columns or choices.labels:
         sheet = replace(sheet, separators=(likely_separator(sheet),))
