@@ -122,3 +122,51 @@ def test_ages_without_number_are_refused(write):
 def test_empty_rows_to_the_end_of_a_sheet(write):
     path = write("year,age,rate\n2000,20,0.1\n2000,21,0.2\n" + ",,\n" * 1_048_000)
     assert cell(intergen.read_fertility(path), "2000 21") == 0.2
+
+
+def test_ages_written_from_birthday_to_birthday(write):
+    path = write("Alter;Anzahl\nunter 1;10\n1 - 2;11\n2 - 3;12\n3 - 4;13\n4 und älter;99\n")
+    assert intergen.read_population(path).values.tolist() == [10, 11, 12, 13, 99]
+
+
+@pytest.mark.parametrize("second", ["Female population 2020", "Female population 2019, thousands"])
+def test_a_block_with_a_year_or_a_unit_of_its_own(write, second):
+    path = write(f'Male population 2019\nage,value\n0,5\n1,6\n"{second}"\n0,7\n1,8\n')
+    with pytest.raises(InputError, match=r'interrupts.*cells="A2:B4"'):
+        intergen.read_population(path)
+
+
+def test_each_of_two_tables_keeps_its_own_title(write):
+    first = "Male population 2019\nage,value\n0,5\n1,6\n"
+    path = write(f"{first}\nFemale population 2020 (thousands)\nage,value\n0,7\n1,8\n")
+    assert cell(intergen.read_population(path, cells="A2:B2,A8:B9"), "female 2020 1") == 8000
+    with pytest.raises(InputError, match="another table"):
+        intergen.read_population(path, cells="A2:B4")
+    assert cell(intergen.read_population(path, cells="A2:B4", unit=1), "male 2019 1") == 6
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("age,2019 1),2020\n0,5,6000\n1,6,7000\n1) In thousands.\n", "another table or column"),
+        ("Population (per cent of total)\nage,2020\n0-49,60\n50+,40\n", "per cent"),
+    ],
+)
+def test_a_unit_that_is_not_that_of_the_whole_table(write, text, message):
+    with pytest.raises(InputError, match=message):
+        intergen.read_population(write(text))
+
+
+@pytest.mark.parametrize(
+    ("title", "place", "value"),
+    [
+        ("População em 2020 (mil pessoas)", "2020 1", 6000),
+        ("Population in 2020 (hundreds)", "2020 1", 600),
+        ("Bevölkerung Ende 2020", "2021 1", 6),
+        ("Bevölkerung am 31.12.2020 in 1 000", "2021 1", 6000),
+        ("Popolazione al 31 dicembre 2020 (migliaia)", "2021 1", 6000),
+        ("Population in mid-2020", "2020 1", 6),
+    ],
+)
+def test_the_date_and_the_unit_of_a_title(write, title, place, value):
+    assert cell(intergen.read_population(write(f"{title}\nage,value\n0,5\n1,6\n")), place) == value

@@ -190,7 +190,7 @@ def test_one_file_of_an_archive(write):
         (PLAIN.replace("2001,21", "2001,20"), "line 5: year 2001, age 20 is already on line 4"),
         (PLAIN.replace("2001,21", "2001,Oct-14"), "line 5: the age 'Oct-14' is a date"),
         (PLAIN.replace("\n2001,20", "\nSee below\n2001,20"), "line 4: 'See below' interrupts"),
-        ("year,age,age,rate\n2000,20,20,0.1", "two columns age"),
+        ("year,age,age,rate\n2000,20,21,0.1", "two columns age"),
         ("year,age,cohort,rate\n2000,20,1970,0.1\n2000,21,1979,0.1", "line 2: the cohort '1970'"),
         ("year,age,cohort,rate\n2000,20,1980,0.1\n2000,21,1979,0.1", "two Lexis triangles"),
     ],

@@ -64,7 +64,7 @@ class TableFound:
         }
         if self.kind == "mortality":
             facts["value"] = f"{describe(str(values.name))} ({values.name})"
-        facts["unit"] = attrs["file_unit"]
+        facts |= {"unit": attrs["file_unit"], "left_out": attrs.get("left_out")}
         for name in ("period", "year", "cohort", "age", "duration"):
             if name in values.dims:
                 facts["years" if name == "period" else f"{name}s"] = _groups(values, name)

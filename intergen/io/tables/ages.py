@@ -39,7 +39,10 @@ def with_plain_ages(table: Table, kind: Kind) -> Table:
     ranges = [age for age in ages if age.last > age.first and not age.sign]
     starts = {age.first for age in ages}
     is_chain = sum(age.last in starts for age in ranges) >= max(len(ranges) - 1, 1)
-    if is_chain and all(age.last % 5 == 0 or age.last == 1 for age in ranges):  # 15-20, 20-25
+    is_round = all(age.last % 5 == 0 or age.last == 1 for age in ranges)  # 15-20, 20-25
+    is_linked = len(ranges) > 1 and len(starts) == len(ages)  # 1-2, 2-3
+    is_linked = is_linked and all(age.last > age.first or age.sign or not age.first for age in ages)
+    if is_chain and (is_round or is_linked):
         ages = [age._replace(last=age.last - 1) if age in ranges else age for age in ages]
     if kind.is_childbearing:
         ages = [_youngest_mothers(age, ages, table) if age.sign == UNDER else age for age in ages]

@@ -150,6 +150,14 @@ def _body(
     while end < len(rows) and not header.is_words(rows[end][1]):
         end += 1
     notes += [cells for _, cells in filled_rows(iter(rows[end:]))]
+    unread = [row for row in rows if header.has_number(row[1])] if not end else []
+    if unread and header.keys and header.keys[0] < len(unread[0][1]):
+        (line, cells), key = unread[0], header.keys[0]
+        raise InputError(
+            f"{sheet.name}, line {line}: the {header.headings[key].role} {quote(cells[key])} "
+            "cannot be read, nor can any under it. Give the reader their meanings, with "
+            f"`labels=`, or other columns.{preview(sheet)}"
+        )
     if not end:
         raise InputError(
             f"{sheet.name}: there are no rows under the header. Check that it is complete."
@@ -180,12 +188,14 @@ def _without_interruptions(name: str, header: Header, rows: list[Row]) -> tuple[
         is_words = header.is_words(cells)
         if is_whole and (not is_words or any(cells[at].strip() for at in header.values)):
             kept.append((line, cells + [""] * (width - len(cells))))
-        elif is_words and len(sex := vocabulary.sexes_in(text)) == 1:
+        elif (
+            is_words and len(sex := vocabulary.sexes_in(text)) == 1 and _adds_nothing(text, header)
+        ):
             sexes[len(kept)] = sex[0]
         elif is_words and _is_of_both_sexes(text, rows, header):
             sexes[len(kept)] = "total"
         elif is_words:
-            above = f"A{header.line}:{letter(width - 1)}{line - 1}"
+            above = f"A{header.line}:{letter(width - 1)}{kept[-1][0] if kept else line}"
             raise InputError(
                 f"{name}, line {line}: {quote(text)} interrupts the table. Remove the line, or "
                 f'give the reader one part, as in `cells="{above}"`.'
@@ -213,3 +223,14 @@ def _is_of_both_sexes(text: str, rows: list[Row], header: Header) -> bool:
         return False
     names = (as_line(cells, header.separator) for _, cells in rows if header.is_words(cells))
     return not header.positions("sex") and any(map(vocabulary.sexes_in, names))
+
+
+def _adds_nothing(text: str, header: Header) -> bool:
+    """Whether the name of a block gives no year and no unit but those of the title."""
+    readers = (
+        re.compile(r"\b\d{4}\b").findall,
+        vocabulary.multipliers_in,
+        vocabulary.denominators_in,
+    )
+    lines = header.title.splitlines()
+    return all({*read(text)} <= {one for line in lines for one in read(line)} for read in readers)

@@ -6,21 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from intergen.io.files.sheet import SPACES, WIDE_SPACES, Row
-from intergen.io.tables import days, labels, numbers, vocabulary
+from intergen.io.tables import labels, numbers, vocabulary
 from intergen.io.tables.header import AGES, DATES, Header, Heading
-from intergen.io.words import folded, words
+from intergen.io.tables.headings import headings_of, named_heading, with_values_in_prose
 
 ROWS_TRIED, _TIERS, _LONGEST_STEP = 30, 5, 100
-# HFD's columns by birth order and by parity, and plain ones such as "rank 2".
-_BY_RANK = {
-    r"asfr(\dp?)": ("fertility", "rank"),
-    r"m(\dp?)x": ("conditional", "rank"),
-    r"b(\dp?)": ("births", "rank"),
-    r"e(\dp?)x": ("exposure", "parity"),
-    r"(?:birth )?(?:rank|order|rang)[ _]?(\d.*)": ("", "rank"),
-}
-_YEAR_INSIDE = re.compile(r"(?<!\d)((?:1[89]|2[01])\d\d)(?!\d)")
-_AGE_INSIDE = re.compile(r"(?<![\w,.])(\d{1,3}(?:(?: to |[- ])\d{1,3}|\+)?)(?![\w,.])")
 # Eurostat's bulk files put several labels in their first cell.
 _PACKED = re.compile(r"\w+(,\w+)+\\\w+")
 
@@ -33,9 +23,9 @@ def as_header(rows: list[Row], position: int, separator: str) -> Header | None:
     texts = [cell.strip() for cell in ([*cells[0].split(","), *cells[1:]] if is_packed else cells)]
     texts[0] = texts[0].lstrip("# ")
     above = [row for _, row in rows[max(position - _TIERS, 0) : position][::-1]]
-    headings = _headings(texts)
+    headings = headings_of(texts)
     if is_vague := all(heading.labels is None for heading in headings):
-        headings = _with_values_in_prose(headings)
+        headings = with_values_in_prose(headings)
     if all(heading.labels is None for heading in headings):
         return None
     below = [row for _, row in rows[position + 1 : position + 1 + ROWS_TRIED]]
@@ -94,113 +84,6 @@ def _joins_names(heading: Heading) -> bool:
     return not is_known and len(parts) > 1 and all(map(vocabulary.role_of, parts))
 
 
-def _headings(texts: list[str]) -> list[Heading]:
-    years = [text for text in texts if labels.is_year(text)]
-    ages = [text for text in texts if labels.age(text)]
-    across, wide = ("year", years) if len(years) >= len(ages) else ("age", ages)
-    if years and ages and len(wide) < len(years) + len(ages) - 1:
-        return []
-    figures = [text for text in texts if numbers.is_number(text) and text not in wide]
-    if wide and 2 * len(figures) > len(wide):  # Some values look like years or ages.
-        return []
-    if not wide and (inside := _labels_inside(texts)):
-        return [
-            Heading(one, labels=inside[one]) if one in inside else _named(one, None)
-            for one in texts
-        ]
-    headings = []
-    for position, text in enumerate(texts):
-        # A label that cannot be read is kept, so that it is refused by name.
-        is_among_ages = across == "age" and wide and position > texts.index(wide[0])
-        has_digit = re.search(r"\d", text if is_among_ages else text[:1])
-        is_faulty = len(wide) > 1 and (has_digit or labels.is_date(text))
-        if text in wide or is_faulty or (across == "age" and wide and labels.is_unknown(text)):
-            headings.append(Heading(text, labels={across: text}))
-        elif wide and "total_fertility" in vocabulary.measures_in(text):
-            headings.append(Heading(text, labels={across: text} if across == "age" else None))
-        else:
-            headings.append(_named(text, across if wide else None))
-    return _with_letters_told_apart(headings)
-
-
-def _labels_inside(texts: list[str]) -> dict[str, dict[str, str]]:
-    """Headers that are alike but for a year or an age, as are "Population 2020" and the next."""
-    for role, pattern in (("year", _YEAR_INSIDE), ("age", _AGE_INSIDE)):
-        families: dict[tuple[str, ...], dict[str, dict[str, str]]] = {}
-        for text in texts:
-            if len(parts := pattern.split(text.replace("_", " "))) != 3:
-                continue
-            before, label, after = parts
-            rest = f"{before} {after}"
-            measures, sexes = vocabulary.measures_in(rest), vocabulary.sexes_in(rest)
-            own = {role: "-".join(re.findall(r"\d+\+?", label)), "measure": "".join(measures[:1])}
-            own |= {"sex": sexes[0]} if len(sexes) == 1 else {}
-            # A bare number may be a rank or anything else.
-            is_sure = role == "year" or not label.isdigit() or re.search(r"\bage", words(rest))
-            is_plain = role == "year" and vocabulary.values_named(rest.strip()) is not None
-            if (measures or is_plain) and is_sure and len(sexes) < 2 and "%" not in rest:
-                families.setdefault((words(before), words(after)), {})[text] = own
-        if found := [family for family in families.values() if len(family) > 1]:
-            return {text: own for family in found for text, own in family.items()}
-    return {}
-
-
-def _with_letters_told_apart(headings: list[Heading]) -> list[Heading]:
-    """M is for men beside F, for women beside H, and else a death rate. Beside A(x), a(x) is an
-    annuity."""
-    texts = {heading.text for heading in headings}
-    sexes = {(heading.labels or {}).get("sex") for heading in headings}
-    if len(sexes - {None}) > 1 and headings[0].role == "sex":  # It names the row, not a column.
-        headings = [Heading(""), *headings[1:]]
-    meanings = {}
-    if {"H", "M"} <= texts:
-        meanings["M"] = {"measure": "", "sex": "female"}
-    elif "female" not in sexes:
-        meanings = {letter: {"measure": "mx"} for letter in "Mm"}
-    for insurance, annuity in (("A(x)", "a(x)"), ("Ax", "ax")):
-        if {insurance, annuity} <= texts:
-            meanings |= {text: {"measure": "other"} for text in (insurance, annuity)}
-    return [
-        replace(one, labels=meanings[one.text]) if one.text in meanings and one.labels else one
-        for one in headings
-    ]
-
-
-def _with_values_in_prose(headings: list[Heading]) -> list[Heading]:
-    """Where no header is a plain name, the last ones may still speak of a measure."""
-    labelled = [at for at, heading in enumerate(headings) if heading.role in (*AGES, *DATES)]
-    if not any(headings[at].role in AGES for at in labelled):
-        return headings
-    described = list(headings)
-    for at, heading in enumerate(headings):
-        if heading.text and not heading.role and at > labelled[-1]:
-            own = {"measure": next(iter(vocabulary.measures_in(heading.text)), "other")}
-            if len(sexes := vocabulary.sexes_in(heading.text)) == 1:
-                own["sex"] = sexes[0]
-            described[at] = Heading(heading.text, labels=own)
-    return described
-
-
-def _named(text: str, across: str | None) -> Heading:
-    """In a corner such as `geo\\time`, the part that is not `across` names the column."""
-    parts = re.split(r"[\\/]", text) if across else [text]
-    taken = {"year": ("year",), "age": AGES, None: ()}[across]
-    name = folded(text).replace(" ", "_")
-    if name in ("duration", "age_at_event"):
-        return Heading(text, name)
-    for part in parts:
-        if (found := vocabulary.role_of(part)) and found[0] not in taken:
-            return Heading(text, found[0])
-    if across:
-        return Heading(text)
-    for pattern, (measure, dimension) in _BY_RANK.items():
-        if match := re.fullmatch(pattern, folded(text)):
-            return Heading(text, labels={"measure": measure, dimension: match[1]})
-    if name.endswith(("_events", "_exits")) or name in ("exits", "entries", "weight"):
-        return Heading(text, labels={"measure": name})
-    return Heading(text, labels=vocabulary.values_named(days.without_day(text)))
-
-
 def _with_tiers(header: Header, above: list[list[str]]) -> Header:
     """A row of sexes, years or measures over the header. Each stands until the next, as merged."""
     headings = list(header.headings)
@@ -245,7 +128,7 @@ def _with_names_nearby(header: Header, neighbours: list[list[str]]) -> Header:
         if header.has_number(cells):
             continue
         for index, text in enumerate(cells[: header.values[0]]):
-            named = _named(text.strip(), across)
+            named = named_heading(text.strip(), across)
             if headings[index].role is None and named.role and (across or not headings[index].text):
                 headings[index] = named
     return replace(header, headings=headings)

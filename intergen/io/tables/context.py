@@ -14,7 +14,9 @@ from intergen.io.words import folded, words
 _REACHED = re.compile(rf"\b{either('ages', 'reached')}")
 _COMPLETED = re.compile(either("ages", "completed"))
 _ON_1_JANUARY = re.compile(r"(?:1 ?(?:er|st)? jan(?:uary|vier)|january 1(?:st)?) (\d{4})\b")
-_A_YEAR = re.compile(r"(?<![\w.,/-])(?:1[89]|2[01])\d\d(?![\w/-]|[.,]\d)")
+_A_YEAR = re.compile(
+    r"(?:(?<![\w.,/-])|(?<=mid-)|(?<=end-)|(?<=\d[./]\d\d[./]))(?:1[89]|2[01])\d\d(?![\w/-]|[.,]\d)"
+)
 _REFERENCE_DAY = re.compile(rf"{either('dates', 'reference_day')}:? (.{{,20}})")
 _A_SPAN = re.compile(r"\b\d{4} ?[-/] ?\d{4}\b")
 _ONE_YEAR = re.compile(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from intergen.core.assumptions import assume_aloud
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import number
 from intergen.errors import InputError
@@ -30,8 +31,9 @@ def with_true_dates(table: Table, context: Context, kind: Kind, choices: Choices
 
 
 def _on_1_january(table: Table, context: Context, choices: Choices) -> Table:
-    put_to_use("date")
     texts = table["year"].texts if "year" in table else []
+    if texts or choices.year is not None:
+        put_to_use("date")
     own = {text: dated[0] for text in texts if (dated := days.dated(text))}
     if own and choices.date:
         table = _of_day(table, own, choices.date)
@@ -43,6 +45,11 @@ def _on_1_january(table: Table, context: Context, choices: Choices) -> Table:
             table.note(f"a population that is counted on {day} stands for 1 January of its year.")
         elif texts:
             table.note("a count on 31 December is dated 1 January of the next year.")
+        elif choices.year is not None:
+            assume_aloud(
+                f"{table.name}: it is counted on 31 December, and `year=` is taken as the "
+                f"1 January after: the count is that of the end of {number(choices.year - 1)}."
+            )
     if not texts:
         return table
     years = dict(zip(texts, table.parse("year", labels.period), strict=True))

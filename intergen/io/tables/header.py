@@ -28,6 +28,7 @@ class Header:
     headings: list[Heading]
     title: str = ""
     notes: str = ""  # From outside the cells that are read.
+    shares_sheet: bool = False  # With another table.
     is_packed: bool = False
     is_guessed: bool = field(default=False, compare=False)  # Its names alone do not show it.
 

@@ -36,7 +36,7 @@ _AGES = {
 _PERIOD = re.compile(
     r"(?:[xy]|yr|year_? ?)?(\d{1,4}(?:[.,]\d+)?)"
     r"(?: ?(--?|to|a|/|_) ?(\d{2,4}(?:\.\d+)?)|([-+]))?"
-    r"(?: ?\*+| ?\(\w{1,4}\)| ?[bepr]{1,3}| year)?"
+    r"(?: ?\*+| ?\(\w{1,4}\)| ?[bepr]{1,3}| year| \d\))?"
 )
 _MONTH = r"(?:jan|fe[bv]|mar|a[pv]r|ma[iy]|jui?[nl]|a[uo][gu]|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(

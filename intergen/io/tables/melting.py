@@ -79,11 +79,11 @@ def _subtotals(body: Body, cells: np.ndarray) -> np.ndarray:
 
 
 def _note_columns_left_out(body: Body, taken: set[int]) -> None:
-    """Of those that are not known for labels or for remarks."""
+    """Of those that are not understood. The others are in the attribute `left_out`."""
     left_out = [
         quote(heading.text, 30)
         for at, heading in enumerate(body.header.headings)
-        if at not in taken and heading.text and not heading.role
+        if at not in taken and heading.text and not heading.role and heading.labels is None
     ]
     if left_out:
         assume(f"{body.name}: no value is taken from the columns {shorten(left_out, 8)}.")

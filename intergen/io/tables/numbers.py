@@ -46,7 +46,7 @@ def parse(texts: list[str], refuse: Refusal, decimal: str | None, likely: set[st
     1,234 and 1.234 are read by the mark that the other numbers show. If they show none, it is
     the `decimal` that the user gave. Failing that, the file may make some readings `likely`:
     "point" or "comma" as the decimal mark, "thousands" for a comma, or "grouped" for points that
-    start where whole numbers stop, at 999.
+    start where whole numbers stop, at 999, and keep a last 0 as no decimal beside them does.
     """
     known = [position for position, text in enumerate(texts) if text not in MISSING]
     digits = texts if len(known) == len(texts) else [texts[position] for position in known]
@@ -94,7 +94,12 @@ def _decimal_mark(digits: list[str], refuse: Refusal, given: str | None, likely:
     if text[-4] == "," and "thousands" in likely:
         return "."
     hundreds = [one for one in digits if one.isdigit() and len(one) >= 3]
-    if text[-4] == "." and "grouped" in likely and {*map(len, hundreds)} == {3}:
+    if (
+        text[-4] == "."
+        and "grouped" in likely
+        and {*map(len, hundreds)} == {3}
+        and any(digits[at].endswith("0") for at in unclear)
+    ):
         return ","
     raise refuse(
         unclear[0],

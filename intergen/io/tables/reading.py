@@ -6,14 +6,14 @@ import numpy as np
 
 from intergen.core.grid import regular_labels
 from intergen.core.option_use import put_to_use
-from intergen.core.wording import number
+from intergen.core.wording import number, shorten
 from intergen.errors import InputError
 from intergen.io.choices import MARKS, Choices
 from intergen.io.files.sheet import CELLS, SPACES, WIDE_SPACES
 from intergen.io.tables import ages, dates, measures, numbers, selection, vocabulary
 from intergen.io.tables.body import Body
 from intergen.io.tables.context import Context, context_of
-from intergen.io.tables.declared import with_codes_translated
+from intergen.io.tables.declared_labels import with_codes_translated
 from intergen.io.tables.kinds import COUNTS, RATES, Kind
 from intergen.io.tables.melting import melted, wrong_columns
 from intergen.io.tables.sources import Source, body_of
@@ -69,6 +69,9 @@ def read_table(source: Source, kind: Kind, choices: Choices) -> Reading:
         ages.warn_of_shifted_ages(table)
         table = ages.with_open_age_found(table)
     attrs = {"source": table.name, "layout": _layout(body), "file_unit": unit}
+    headings = [body.header.headings[at].text for at in body.header.values]
+    if left_out := [text for text in headings if text not in table["heading"].texts]:
+        attrs["left_out"] = shorten([printable(text) for text in dict.fromkeys(left_out)], 8)
     said = [body.header.title, *table["heading"].texts]
     said += [text for role in ("indicator", "unit") if role in table for text in table[role].texts]
     is_per_year = any(map(vocabulary.is_per_year, said))

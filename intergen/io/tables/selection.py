@@ -153,7 +153,7 @@ def with_each_cell_once(table: Table, is_pooled: bool) -> Table:
         raise InputError(
             f"{table.name}: it has several values for each cell, by its column {quote(header)} "
             f"({shorten([*map(quote, column.texts)], 12)}). Choose one, as with "
-            f'`where="{example}"`.'
+            f'`where="{example}"`. If those are sexes or years, say so with `columns=`.'
         )
     return replace(table, facets={})
 

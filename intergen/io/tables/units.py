@@ -1,5 +1,6 @@
 """From the file's unit to rates per person and numbers of people."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from intergen.io.tables.kinds import COUNTS, RATES, Kind, describe
 from intergen.io.tables.table import Table
 
 _MOST_PEOPLE = 2e10
+_FOOTNOTE = re.compile(r"\(?(\w\)|\*+)")
 _UNIT_COLUMNS = {
     "multiplier": "its scalar factor",
     "unit": "its column of units",
@@ -89,6 +91,22 @@ def _multiplier(
                 f"{choices.advice('unit=1000')}."
             )
         factors = max(found, default=1.0)
+        if _is_in_doubt(body, source, is_rate=False):
+            raise InputError(
+                f"{table.name}: a unit is given in words that may be about another table or "
+                f"column. If it holds here, {choices.advice(f'unit={factors:.0f}')}; if not, 1."
+            )
+        if (
+            not found
+            and _said(body, is_rate=True) == ({100}, "its title")
+            and np.nanmax(table.values) <= 100
+        ):
+            raise InputError(
+                f"{table.name}: by its title the values are per cent, not {kind.contents}. To take "
+                f"them as they stand, {choices.advice('unit=1')}."
+            )
+        if not found and choices.columns:
+            table.note("no unit is stated in a known language, so the values are taken as people.")
     if not source and kind.measures == ("population",) and _has_three_decimals(table.values):
         assume_aloud(
             f"{table.name}: it gives no unit, so its values are taken as people, though they have "
@@ -101,7 +119,19 @@ def _multiplier(
             f"{table.name}: the unit is unclear. By {source} the values are in thousands or "
             "millions, but they are too high for that. Correct the unit, or remove it."
         )
-    return factors, f"{'millions' if np.max(factors) > 1e3 else 'thousands'}, by {source}"
+    name = {1e2: "hundreds", 1e3: "thousands"}.get(float(np.max(factors)), "millions")
+    return factors, f"{name}, by {source}"
+
+
+def _is_in_doubt(body: Body, source: str, is_rate: bool) -> bool:
+    """A note may be the title of the next table, or a footnote to one column."""
+    if source != "its notes":
+        return False
+    read = vocabulary.denominators_in if is_rate else vocabulary.multipliers_in
+    marks = [_FOOTNOTE.match(line) for line in body.footer.split("\n") if read(line)]
+    texts = [body.header.headings[at].text for at in body.header.values]
+    is_marked = [{text.endswith(mark[1]) for text in texts} for mark in marks if mark]
+    return body.header.shares_sheet or {True, False} in is_marked
 
 
 def _has_three_decimals(values: np.ndarray) -> bool:
@@ -144,6 +174,11 @@ def _stated_denominator(
     if stated := _by_row(table, is_rate=True):
         return stated
     found, source = _said(body, is_rate=True)
+    if _is_in_doubt(body, source, is_rate=True):
+        raise InputError(
+            f"{table.name}: a unit is given in words that may be about another table or column. "
+            f"If it holds here, pass `per={max(found):.0f}`; if not, the right one."
+        )
     if len(found) > 1:
         raise InputError(
             f"{table.name}: the unit is unclear, as {source} can be read as per "

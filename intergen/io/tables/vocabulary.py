@@ -54,7 +54,8 @@ _PER_ONE = re.compile(rf"\b{_unit('per')} {_unit('person')}\b")
 _PER_YEAR = re.compile(rf"\b{_unit('yearly')}\b")
 # A unit stands alone, in brackets or after "in". "Rounded to the nearest thousand" is none.
 _MULTIPLE = re.compile(
-    rf"(?:^|[(\[,:;-] ?|\b{_unit('in')} ?)(?:({_unit('thousands')}|{_unit('millions')})\b"
+    rf"(?:^|[(\[,:;-] ?|\b{_unit('in')} ?)"
+    rf"(?:({_unit('hundreds')}|{_unit('thousands')}|{_unit('millions')})\b"
     r"|(?<![\d,])(?<!\d )('?000s?|1[ ,]?000s?)(?![\d,]))"
 )
 
@@ -142,7 +143,11 @@ def is_per_year(text: str) -> bool:
 def multipliers_in(text: str) -> set[float]:
     """1000 for "(thousands)"."""
     found = _MULTIPLE.findall(_PER.sub(" ", folded(text.replace("_", " "))))
-    return {1e6 if re.fullmatch(_unit("millions"), name) else 1e3 for name, *_ in found}
+    sizes = {"hundreds": 1e2, "millions": 1e6}
+    return {
+        next((size for key, size in sizes.items() if re.fullmatch(_unit(key), name)), 1e3)
+        for name, *_ in found
+    }
 
 
 def _without_units(text: str) -> str:
