@@ -170,3 +170,8 @@ def test_a_unit_that_is_not_that_of_the_whole_table(write, text, message):
 )
 def test_the_date_and_the_unit_of_a_title(write, title, place, value):
     assert cell(intergen.read_population(write(f"{title}\nage,value\n0,5\n1,6\n")), place) == value
+
+
+def test_a_note_above_the_header_does_not_name_a_column(write):
+    path = write("Source: the register\n;;männlich;weiblich\n31.12.2020;unter 1 Jahr;520;500\n")
+    assert cell(intergen.read_population(path), "female 2021 0") == 500

@@ -129,6 +129,8 @@ def _with_names_nearby(header: Header, neighbours: list[list[str]]) -> Header:
             continue
         for index, text in enumerate(cells[: header.values[0]]):
             named = named_heading(text.strip(), across)
+            if named.role == "remark" and ":" in text:  # "Source: ..." is a note.
+                continue
             if headings[index].role is None and named.role and (across or not headings[index].text):
                 headings[index] = named
     return replace(header, headings=headings)

@@ -14,7 +14,7 @@ from intergen.io.tables import labels, numbers, vocabulary
 from intergen.io.tables.body import Body
 from intergen.io.tables.header import AGES, DATES, Heading
 from intergen.io.tables.kinds import CLOSING, Kind
-from intergen.io.tables.preview import preview
+from intergen.io.tables.preview import letter, preview
 from intergen.io.tables.table import Column, Table
 from intergen.io.words import folded, quote, words
 
@@ -30,7 +30,7 @@ def melted(body: Body, kind: Kind, choices: Choices) -> Table:
 
     columns, facets = {}, {}
     roles = _roles(body, kind, cells)
-    _note_columns_left_out(body, {*chosen, *(at for at, role in roles.items() if role)})
+    _note_columns_left_out(body, cells, {*chosen, *(at for at, role in roles.items() if role)})
     is_subtotal = _subtotals(body, cells)
     for position, role in roles.items():
         column = Column.of(cells[:, position])
@@ -78,12 +78,13 @@ def _subtotals(body: Body, cells: np.ndarray) -> np.ndarray:
     return found
 
 
-def _note_columns_left_out(body: Body, taken: set[int]) -> None:
+def _note_columns_left_out(body: Body, cells: np.ndarray, taken: set[int]) -> None:
     """Of those that are not understood. The others are in the attribute `left_out`."""
     left_out = [
-        quote(heading.text, 30)
+        quote(heading.text, 30) if heading.text else letter(at)
         for at, heading in enumerate(body.header.headings)
-        if at not in taken and heading.text and not heading.role and heading.labels is None
+        if at not in taken and not heading.role and heading.labels is None
+        if heading.text or any(map(str.strip, cells[:, at]))
     ]
     if left_out:
         assume(f"{body.name}: no value is taken from the columns {shorten(left_out, 8)}.")
@@ -221,7 +222,7 @@ def _filled_down(column: Column) -> Column:
 def _refuse_values_without_a_header(body: Body, cells: np.ndarray, lines: np.ndarray) -> None:
     """They may be the decimals of a number that a comma has cut in two."""
     for position, heading in enumerate(body.header.headings):
-        if not heading.text and position > body.header.values[0]:
+        if not (heading.text or heading.role) and position > body.header.values[0]:
             column = Column.of(cells[:, position])
             for row in np.flatnonzero(column.test(numbers.is_number))[:1]:
                 raise InputError(
