@@ -32,3 +32,12 @@ def cell_as_text(cell: object) -> str:
         text = repr(cell)
         return text + "0" * (text[-4:-3] == ".")  # 1.2340 cannot be taken for thousands.
     return cell.isoformat()[:10] if isinstance(cell, datetime.date) else str(cell)
+
+
+def letter(position: int) -> str:
+    """A for 0, and AA for 26."""
+    return (letter(position // 26 - 1) if position > 25 else "") + chr(65 + position % 26)
+
+
+def position_of(letters: str) -> int:
+    return sum((ord(one) - 64) * 26**power for power, one in enumerate(letters[::-1])) - 1

@@ -10,7 +10,7 @@ from typing import IO, Any
 from intergen.errors import InputError
 from intergen.io.files import limits
 from intergen.io.files.archives import File
-from intergen.io.files.sheet import CELLS, Row, Sheet, cell_as_text
+from intergen.io.files.sheet import CELLS, Row, Sheet, cell_as_text, position_of
 from intergen.io.words import printable
 
 _DECLARED = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
@@ -100,4 +100,4 @@ def _require_small_sheets(stream: IO[bytes], name: str) -> None:
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(letters[:8][::-1]))
+    return position_of(letters[:8].decode()) + 1

@@ -10,10 +10,10 @@ from pathlib import Path
 from intergen.core.option_use import put_to_use
 from intergen.errors import InputError
 from intergen.io.files import limits
-from intergen.io.files.sheet import Row, Sheet
+from intergen.io.files.sheet import Row, Sheet, letter
 from intergen.io.tables import regions, vocabulary
 from intergen.io.tables.header import Header, Heading, as_line, filled_rows
-from intergen.io.tables.preview import letter, preview
+from intergen.io.tables.preview import preview
 from intergen.io.tables.regions import Region
 from intergen.io.words import folded, printable, quote
 

@@ -8,10 +8,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from intergen.errors import InputError
-from intergen.io.files.sheet import Row, Sheet
+from intergen.io.files.sheet import Row, Sheet, position_of
 from intergen.io.tables import labels, numbers
 from intergen.io.tables.header import as_line, filled_rows
-from intergen.io.tables.preview import position_of, preview
+from intergen.io.tables.preview import preview
 from intergen.io.tables.search import NoHeader
 from intergen.io.words import quote
 

@@ -1,7 +1,5 @@
 """The date of each value: from its label, an option, the title or the producer."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from intergen.core.assumptions import assume_aloud
@@ -91,13 +89,13 @@ def _day(table: Table, context: Context, choices: Choices) -> str | None:
         )
     if stated:
         return days.NEW_YEAR if days.NEW_YEAR in said else min(said)
-    producer = context.producer
-    if producer.annual_counted_on and "year" in table:
+    counted_on, annual = context.producer.counted_on, context.producer.annual_counted_on
+    if annual and "year" in table:
         years = sorted(year.first for year in table.parse("year", labels.period))
         if 1 in np.diff(years):
-            producer = replace(producer, counted_on=producer.annual_counted_on)
-    if producer.counted_on:
-        return days.written(*day_and_month(producer.counted_on))
+            counted_on = annual
+    if counted_on:
+        return days.written(*day_and_month(counted_on))
     return days.MID_YEAR if days.MID_YEAR in said else None
 
 

@@ -7,7 +7,7 @@ from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io.choices import Choices
-from intergen.io.files.sheet import Row, Sheet
+from intergen.io.files.sheet import Row, Sheet, letter, position_of
 from intergen.io.knowledge.producer import recognise
 from intergen.io.tables import labels, numbers
 from intergen.io.tables.cell_ranges import cropped, ranges_of, words_around
@@ -15,7 +15,7 @@ from intergen.io.tables.columns import as_header
 from intergen.io.tables.declared_labels import SEXES, translated
 from intergen.io.tables.header import AGES, DATES, Header, Heading
 from intergen.io.tables.kinds import KINDS
-from intergen.io.tables.preview import letter, likely_separator, position_of, preview
+from intergen.io.tables.preview import likely_separator, preview
 from intergen.io.tables.print_layouts import unfolded
 from intergen.io.tables.search import NoHeader, find_header, first_rows, with_title
 from intergen.io.words import folded, quote
@@ -69,9 +69,10 @@ def _declared_header(sheet: Sheet, choices: Choices) -> Header:
             headings[at] = named[at]
         elif at in named:
             known = {
-                key: one for key, one in (heading.labels or {}).items() if one and key not in roles
+                key: one
+                for key, one in (heading.labels or {}).items()
+                if one not in ("", "other") and key not in roles
             }
-            known = {key: one for key, one in known.items() if one != "other"}
             given = {key: one for key, one in (named[at].labels or {}).items() if one}
             headings[at] = replace(named[at], labels=known | given)
         elif (

@@ -10,11 +10,12 @@ from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io.choices import Choices
+from intergen.io.files.sheet import letter
 from intergen.io.tables import labels, numbers, vocabulary
 from intergen.io.tables.body import Body
 from intergen.io.tables.header import AGES, DATES, Heading
 from intergen.io.tables.kinds import CLOSING, Kind
-from intergen.io.tables.preview import letter, preview
+from intergen.io.tables.preview import preview
 from intergen.io.tables.table import Column, Table
 from intergen.io.words import folded, quote, words
 

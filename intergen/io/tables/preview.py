@@ -4,21 +4,12 @@ import re
 from collections import Counter
 from itertools import islice
 
-from intergen.io.files.sheet import CELLS, Sheet
+from intergen.io.files.sheet import CELLS, Sheet, letter
 from intergen.io.tables import numbers
 from intergen.io.tables.header import filled_rows
 from intergen.io.words import printable
 
 _ROWS, _COLUMNS, _CHARACTERS = 12, 8, 14
-
-
-def letter(position: int) -> str:
-    """A for 0, and AA for 26."""
-    return (letter(position // 26 - 1) if position > 25 else "") + chr(65 + position % 26)
-
-
-def position_of(letters: str) -> int:
-    return sum((ord(one) - 64) * 26**power for power, one in enumerate(letters.upper()[::-1])) - 1
 
 
 def likely_separator(sheet: Sheet) -> str:
