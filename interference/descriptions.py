@@ -41,7 +41,7 @@ def describe(result: Labelled, meanings: Mapping[str, Meaning]) -> Labelled:
     A coordinate that has none, such as the user's own batch, keeps its attributes.
     """
     for dimension in result.dims:
-        if dimension in result.coords and result[dimension].attrs.get("open"):
+        if dimension in result.coords and result.coords.variables[dimension].attrs.get("open"):
             result = marked(result, dimension, is_open(result, dimension))
     result = result.copy(deep=False)
     known = COORDINATES | dict(meanings)

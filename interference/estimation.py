@@ -1,16 +1,16 @@
 """From counts to the quotients of each phenomenon, freed of the others."""
 
 from collections.abc import Iterable
-from statistics import NormalDist
 from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
 
-from interference import meanings, variance
+from interference import clustered, meanings, variance
 from interference.arguments import Variables, takes_tables
 from interference.counts import Counts, checked_counts
 from interference.descriptions import Meaning, describe
+from interference.design import Design, critical_value
 from interference.errors import InputError, warn
 from interference.hazards import LAWS
 from interference.labels import CLOCKS, Flags, Floats, first_cell, refuse, require_option
@@ -22,6 +22,8 @@ Hazard = Literal["uniform", "constant"]
 
 # An approximate quotient this far from the exact one is reported.
 LARGEST_QUIET_ERROR = 0.01
+# Above this quotient of exit, it matters much whether the exits are spread evenly.
+MOST_QUIET_EXITS = 0.8
 
 _MEANINGS = {
     "quotient": Meaning("probability of the event within the group, if it acted alone", "1"),
@@ -34,8 +36,11 @@ _MEANINGS = {
     "at_risk": Meaning("people at risk, as events over quotient", "count"),
     "possible": Meaning("whether the declared relations allow the event"),
     "population": meanings.POPULATION,
-    "person_years": Meaning("years lived in the state within the group", "year"),
+    "person_years": meanings.PERSON_YEARS,
     "weight": meanings.WEIGHT,
+    "entries": meanings.ENTRIES,
+    "deviation": Meaning("cluster's part in the quotient's error", "1"),
+    "population_deviation": Meaning("cluster's part in the population's error", "count"),
     "covariance": Meaning("covariance of two quotients of the same group", "1"),
 }
 
@@ -67,6 +72,9 @@ def estimate(
               `u_width`), and if the phenomenon is no dimension;
             - if any, `exits` (or `death_exits`, `emigration_exits`, ...) and `entries`;
             - for weighted counts, `weight`: the sum of the squared weights over their sum.
+
+            Counts by `cluster`, with the coordinate `stratum`, as `tabulate` makes them, are added
+            up. The errors then allow for that design.
         method: "exact" solves the equations of all the risks together. "approximate" divides the
             events by the people at the start, plus half of those who arrive, less half of those
             who leave in another way.
@@ -84,8 +92,10 @@ def estimate(
           `se`, and `lower` and `upper`, the bounds of Wilson's interval;
         - `rate`, the events per person-year, and `rate_se`; an open age group has none;
         - `events`, `at_risk` (events over quotient) and `possible` (under the `relations`);
-        - `population`, `person_years` and `weight`, which are not by event;
-        - `covariance`, by `other_event`, `other_u`, ... too.
+        - `population`, `person_years`, `weight` and any `entries`, which are not by event;
+        - `covariance`, by `other_event`, `other_u`, ... too;
+        - with clusters, `deviation` and `population_deviation`, by `cluster`. Their squares add up
+          to the variances, and `dependence` and `occupancy_intervals` use them.
 
         The coordinate `hazard` records that choice, for `occupancy`.
 
@@ -104,20 +114,20 @@ def estimate(
     """
     require_option("method", method, get_args(Method))
     require_option("hazard", hazard, LAWS)
-    if not 0 < (0.5 if confidence is None else confidence) < 1:
-        raise InputError(f"`confidence={confidence}` is not a level. Give one such as 0.95.")
+    design = Design.of(counts)
+    spread = None if confidence is None else critical_value(confidence, design)
     if "hazard" in counts.dims:
         raise InputError("counts: hazard names one of its dimensions. Rename that dimension.")
+    by_cluster, counts = counts, counts if design is None else clustered.summed(counts)
     table = checked_counts(counts, LAWS[hazard])
+    table.states.require_room(for_variances=confidence is not None)
     states, moves = table.states, table.moves
     possible = possible_events(table, relations)
     solution = _solve(table)
     quotient, slopes = table.system.law.quotient(solution.x)
     stayers = table.passing - moves.sum(axis=-1)
-    if hazard == "constant":  # If nobody stays, every hazard that acts is infinite.
-        quotient = np.where(
-            (moves > 0) & (stayers <= 1e-12 * table.passing)[..., None], 1, quotient
-        )
+    if hazard == "constant":
+        _warn_of_early_exits(table, quotient)
     free = (quotient > 0) & (quotient < 1)
 
     observed = table.given & (table.passing > 0)
@@ -144,21 +154,39 @@ def estimate(
         "person_years": person_years,
         "weight": weight,
     }
+    if "entries" in counts:
+        result["entries"] = np.where(table.given, table.system.entries, np.nan)
     extra = {}
-    if confidence is not None:
+    if spread is not None:
         of_counts, jacobian = variance.moments(table.system, solution.x, weight)
         if method == "exact":
             gradient = variance.exact_gradient(jacobian, _one_axis(free), _one_axis(slopes))
         else:
             gradient = _approximate_gradient(table, quotient, at_risk)
-        of_quotients = gradient @ of_counts @ gradient.mT
+        if design is None:
+            of_quotients = gradient @ of_counts @ gradient.mT
+            rate_se = np.sqrt(table.events * weight[..., None]) / lived
+        else:
+            clusters = clustered.Clusters.of(by_cluster, table, design)
+            deviations = (
+                clusters.of_exact_quotients(solution.x, gradient)
+                if method == "exact"
+                else clusters.of_approximate_quotients(quotient, at_risk)
+            ) * known
+            by_table = np.moveaxis(deviations.reshape(*deviations.shape[:2], -1), 0, -1)
+            of_quotients = by_table @ by_table.mT
+            rate_se = np.linalg.norm(clusters.of_events_at_their_rate(), axis=0) / lived
+            extra["deviation"] = clusters.labelled(deviations)
+            extra["population_deviation"] = clusters.labelled(design.deviations(clusters.people))
         se = np.sqrt(np.maximum(np.diagonal(of_quotients, 0, -2, -1), 0)).reshape(quotient.shape)
-        bounds = _wilson_interval(result["quotient"], se, at_risk / weight[..., None], confidence)
+        bounds = variance.wilson_interval(
+            result["quotient"], se, at_risk / weight[..., None], spread
+        )
         result |= {
             "se": np.where(known, se, np.nan),
             "lower": bounds[0] * possible,
             "upper": bounds[1] * possible,
-            "rate_se": np.sqrt(table.events * weight[..., None]) / lived,
+            "rate_se": rate_se,
         }
         if covariance:
             both = _one_axis(known)[:, None] & _one_axis(known)[..., None]
@@ -170,7 +198,7 @@ def estimate(
     )
     labelled = {key: states.labelled(values) for key, values in result.items()}
     estimates = xr.Dataset(labelled | extra, attrs=attrs).assign_coords(hazard=hazard)
-    of_labels = meanings.of_states(states.template, states.events)
+    of_labels = meanings.of_states(estimates, states.events)
     of_others = {
         f"other_{key}": Meaning(f"{meaning.long_name}, for the other quotient", meaning.units)
         for key, meaning in of_labels.items()
@@ -187,6 +215,20 @@ def _solve(table: Counts) -> Solution:
         "Nearly everyone leaves that state: use narrower age groups.",
     )
     return solution
+
+
+def _warn_of_early_exits(table: Counts, quotient: Floats) -> None:
+    """Interviews are spread evenly, but a high constant hazard would put them early."""
+    if "exit" not in table.states.events:
+        return
+    at = table.states.events.index("exit")
+    most_exit = (quotient[..., at] > MOST_QUIET_EXITS) & (quotient[..., at] < 1)
+    if (doubtful := most_exit & np.delete(table.moves, at, -1).any(axis=-1)).any():
+        warn(
+            f"Most people exit at {first_cell(table.states.labelled(doubtful))}. A constant hazard "
+            "has them leave early, which raises the other quotients. If the exits are interviews, "
+            'prefer `hazard="uniform"`.'
+        )
 
 
 def _warn_if_far(table: Counts, approximate: Floats, exact: Floats) -> None:
@@ -211,22 +253,6 @@ def _approximate_gradient(table: Counts, quotient: Floats, at_risk: Floats) -> F
     ) / 2
     people = _one_axis(np.where(at_risk > 0, at_risk, np.inf))
     return np.asarray((identity - _one_axis(quotient)[..., None] * slopes) / people[..., None])
-
-
-def _wilson_interval(
-    q: Floats, se: Floats, at_risk: Floats, confidence: float
-) -> tuple[Floats, Floats]:
-    """Wilson's bounds, for the sample size that would give a proportion this standard error.
-
-    A quotient of 0 or 1 has no standard error to go by, so `at_risk` is its sample size.
-    """
-    z = NormalDist().inv_cdf((1 + confidence) / 2)
-    inside = (q > 0) & (q < 1) & (se > 0)
-    n = np.maximum(np.where(inside, q * (1 - q) / np.where(inside, se, 1) ** 2, at_risk), 1e-100)
-    q = np.minimum(q, 1)  # Only an approximation can be above.
-    half = z * np.sqrt(q * (1 - q) * n + z**2 / 4)
-    lower, upper = ((n * q + z**2 / 2 + sign * half) / (n + z**2) for sign in (-1, 1))
-    return np.clip(lower, 0, q), np.clip(upper, q, 1)
 
 
 def _one_axis(values: Floats | Flags) -> np.ndarray:

@@ -1,23 +1,18 @@
 """From quotients to populations and counts."""
 
-from typing import cast
-
 import numpy as np
 import xarray as xr
 
 from interference import meanings
 from interference.arguments import Values, takes_tables
-from interference.descriptions import describe
 from interference.errors import InputError, warn
 from interference.estimates import (
-    ESTIMATES,
-    checked_estimates,
     events_of,
     hazard_of,
     not_by_event,
 )
 from interference.estimation import Hazard
-from interference.groups import group_bounds, group_widths, require_no_gap
+from interference.groups import require_no_gap
 from interference.hazards import LAWS
 from interference.labels import (
     CLOCKS,
@@ -120,79 +115,6 @@ def expected_counts(
     counts |= ({} if entries is None else {"entries": arriving}) | {"population_at_end": end}
     labelled = xr.Dataset({key: states.labelled(values) for key, values in counts.items()})
     return meanings.described_counts(labelled.drop_vars("hazard", errors="ignore"), of_labels)
-
-
-@takes_tables(
-    estimates=ESTIMATES,
-    initial=Values(columns=("population", "occupancy"), own_labels=(*CLOCKS, "event")),
-)
-def occupancy(estimates: xr.Dataset, initial: xr.DataArray | None = None) -> xr.DataArray:
-    """The share of a cohort in each state at each exact age, if nobody entered or left.
-
-    Args:
-        estimates: a result of `estimate`, as a Dataset or a DataFrame, with every age group of
-            its span. Its `quotient`, its `hazard` and, without `initial`, its `population` are
-            used.
-        initial: the cohort at the first age, as people or shares by each phenomenon's number of
-            earlier events. By default it is the first people observed.
-
-    Returns:
-        Shares that sum to 1 over the states, by exact `age` (or `duration`): the start of each
-        group, and the end of the last. Those who have an event of a closed last rank leave them.
-
-    Source: Courgeau (1977), system I.
-
-    Example:
-        A fifth marry at 20 and half of the rest at 21, so 0.8 * 0.5 are single at 22.
-
-        >>> import pandas as pd
-        >>> import interference
-        >>> counts = pd.DataFrame(
-        ...     {"age": [20, 21], "u": 0, "population": [100, 80], "u_events": [20, 40]}
-        ... )
-        >>> shares = interference.occupancy(interference.estimate(counts))
-        >>> shares.sel(u=0).round(6).values.tolist()
-        [1.0, 0.8, 0.4]
-    """
-    needed = ["quotient", "population"] if initial is None else ["quotient"]
-    checked = checked_estimates(estimates, *needed)
-    if (hazard := hazard_of(estimates, "estimates")) is None:
-        raise InputError(
-            "estimates: it does not say which hazard it was estimated with. Add that, as in "
-            '.assign_coords(hazard="uniform").'
-        )
-    clock = clock_of(checked, "estimates")
-    require_no_gap(checked, clock, "estimates")
-    phenomena = [event for event in events_of(checked) if event in checked.dims]
-    if not phenomena:
-        raise InputError("estimates: it has no states. Keep a phenomenon, with its dimension.")
-    if initial is None:
-        people = not_by_event(checked["population"], "population").fillna(0)
-        first = people.isel({clock: (people.sum(phenomena) > 0).argmax(clock)})
-        initial = first.reset_coords(drop=True)
-    else:
-        initial = at_first_age(initial, checked, clock, "initial")
-        require_dimensions(initial, "initial", *(set(phenomena) - set(initial.dims)))
-        require_counts(initial, "initial")
-    total = initial.sum(phenomena)
-    refuse(total == 0, "There is nobody to follow", "Give the `initial=` population.")
-    counts = expected_counts(
-        checked["quotient"].sel(event=phenomena), initial / total, hazard=cast(Hazard, hazard)
-    )
-    of_groups = [key for key in counts.coords if key != clock and clock in counts[key].dims]
-    counts = counts.drop_vars([*of_groups, f"{clock}_width"], errors="ignore")
-    shares = xr.concat(
-        [counts["population"], counts["population_at_end"].isel({clock: [-1]})],
-        clock,
-        coords="minimal",
-        compat="override",
-        join="exact",
-    ).assign_coords({clock: group_bounds(group_widths(checked, clock))})
-    return describe(
-        shares.rename("occupancy"),
-        meanings.of_states(checked, phenomena)
-        | {clock: meanings.EXACT[clock], "occupancy": meanings.OCCUPANCY},
-    )
 
 
 def _on_the_same_states(

@@ -119,7 +119,11 @@ class Uniform:
 
 
 class Constant:
-    """The law of Courgeau's second footnote. x is the hazard, and `top` stands for infinity."""
+    """The law of Courgeau's second footnote. x is the hazard, and `top` stands for a quotient of 1.
+
+    No constant hazard empties a state, short of an infinite one that would hide every other risk.
+    So the events of a quotient of 1, such as the interviews of the oldest, are spread evenly.
+    """
 
     top = 100.0
     _LIMITS = (3, 6, 9, 12)  # Of the sum of a state's hazards: each needs one more panel.
@@ -133,11 +137,11 @@ class Constant:
 
     def survival(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
         time = np.broadcast_to(1 - mesh.left, (*x.shape, mesh.left.size))
-        return np.exp(-x[..., None] * time), time
+        return np.where(x[..., None] < self.top, np.exp(-x[..., None] * time), mesh.left), time
 
     def hazard(self, x: Floats, mesh: Mesh) -> tuple[Floats, Floats]:
         ones = np.ones((*x.shape, mesh.left.size))
-        return x[..., None] * ones, ones
+        return np.where(x[..., None] < self.top, x[..., None], 1 / mesh.left), ones
 
     def refinement(self, x: Floats) -> Integers:
         return np.asarray(np.searchsorted(self._LIMITS, x.sum(axis=-1).max(axis=-1)))
@@ -146,7 +150,8 @@ class Constant:
     @cache
     def mesh(refinement: int) -> Mesh:
         if refinement == len(Constant._LIMITS):
-            return Mesh(np.linspace(1, 0, 65), Constant.top)
+            towards_the_pole = np.geomspace(2**-7, 2**-60, 54)
+            return Mesh(np.append(np.linspace(1, 0, 65)[:-1], towards_the_pole), Constant.top)
         return Mesh(np.linspace(1, 0, refinement + 2), Constant._LIMITS[refinement] + 1)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy.linalg import expm
 
-from interference import labels
+from interference import labels, meanings
 from interference.arguments import Values, takes_tables
 from interference.descriptions import Meaning, describe
 from interference.errors import InputError, warn
@@ -17,7 +17,7 @@ from interference.transitions import MARITAL_STATES, MOVES, STATES
 
 _MEANINGS = STATES | {
     "probability": Meaning("probability of ending the group in the destination", "1"),
-    "person_years": Meaning("years lived in the state within the group", "year"),
+    "person_years": meanings.PERSON_YEARS,
     "years_ahead": Meaning("years to be lived in the state by a person in the origin", "year"),
     "expected_years": Meaning("years lived in the state per person, over the whole table", "year"),
     "origin": Meaning("state at the start of the group"),

@@ -8,9 +8,13 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from interference.errors import InputError
 from interference.labels import Flags, Floats, Integers
 from interference.open_ranks import is_open
 from interference.system import OUTSIDE
+
+# Of pairs of quotients, within a table and over all tables. The work and the memory grow with them.
+MOST_PAIRS, MOST_PAIRS_IN_ALL = 2000**2, 100_000_000
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,19 @@ class States:
         """The template's phenomena must have been put in order by `with_counted_events`."""
         phenomena = tuple(event for event in events if event in template.dims)
         exits = (event for event in events if event not in phenomena)
-        return cls(template.transpose(..., clock, *phenomena), phenomena, (*phenomena, *exits))
+        states = cls(template.transpose(..., clock, *phenomena), phenomena, (*phenomena, *exits))
+        states.require_room()
+        return states
+
+    def require_room(self, for_variances: bool = False) -> None:
+        count = math.prod(self.shape)
+        pairs, tables = (count * len(self.events)) ** 2, self.template.size // count
+        if pairs > MOST_PAIRS or (for_variances and pairs * tables > MOST_PAIRS_IN_ALL):
+            ranks = " by ".join(map("{} of {}".format, self.shape, self.phenomena))
+            raise InputError(
+                f"There are too many states to solve: {count:,} ({ranks}), in each of {tables:,} "
+                "groups. Check the highest ranks, or join them in an open one such as 5+."
+            )
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -61,6 +61,17 @@ def forwards(system: System, x: Floats) -> Solution:
     return Solution(x, events, time_lived)
 
 
+def responses(system: System, x: Floats, by_entry: bool = False) -> Floats:
+    """By (table, state, state and event): the events of one person who starts in each state.
+
+    With `by_entry`, the person comes into it at a random time instead.
+    """
+    tables, states = system.population.shape
+    one = np.tile(np.eye(states), (tables, 1))
+    alone = replace(system, population=one * (not by_entry), entries=one * by_entry)
+    return forwards(alone, np.repeat(x, states, axis=0)).events.reshape(tables, states, -1)
+
+
 def backwards(system: System, events: Floats) -> Solution:
     """The parameters that give these events, and the events that they do give."""
     x, found, time_lived = (

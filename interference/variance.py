@@ -57,3 +57,16 @@ def _moments(system: System, mesh: Mesh, x: Floats, weight: Floats) -> tuple[Flo
             spread = to_come[state] - (to_come[state] @ w)[..., None]
             covariance += entries[:, None, None] * (spread * w) @ spread.mT
     return covariance, jacobian
+
+
+def wilson_interval(q: Floats, se: Floats, at_risk: Floats, z: float) -> tuple[Floats, Floats]:
+    """Wilson's bounds, for the sample size that would give a proportion this standard error.
+
+    A quotient of 0 or 1 has no standard error to go by, so `at_risk` is its sample size.
+    """
+    inside = (q > 0) & (q < 1) & (se > 0)
+    n = np.maximum(np.where(inside, q * (1 - q) / np.where(inside, se, 1) ** 2, at_risk), 1e-100)
+    q = np.minimum(q, 1)  # Only an approximation can be above.
+    half = z * np.sqrt(q * (1 - q) * n + z**2 / 4)
+    lower, upper = ((n * q + z**2 / 2 + sign * half) / (n + z**2) for sign in (-1, 1))
+    return np.clip(lower, 0, q), np.clip(upper, q, 1)

@@ -57,7 +57,10 @@ def in_single_years(values: xr.DataArray, name: str, time: str) -> xr.DataArray:
     ages, widths = values["age"].values, stated_widths(values)
     is_single = np.isnan(widths) | (widths == 1)
     if np.any(np.diff(ages) != 1) or ages[0] % 1 or not (is_single | _is_last_open(widths)).all():
-        raise InputError(f"{name}: it is not in single years of age and time. Give every age.")
+        raise InputError(
+            f"{name}: it is not in single years of age and time. Give every age, with 0 where "
+            "there is none."
+        )
     bare = without_labels_of_cells(values)
     if np.isnan(widths).all():
         return bare

@@ -39,9 +39,14 @@ def ratio(events: xr.DataArray, people: xr.DataArray, width: int = 1) -> xr.Data
             "The people and the events have no cell in common. Give the population on 1 January of "
             "each year of the events, and of the next."
         )
-    refuse((events > 0) & (people == 0), "There are events but nobody at risk", "Check the counts.")
-    people = with_widths_of(people, events)
-    return per(in_groups(events, width, np.add), in_groups(people, width, np.add))
+    people = in_groups(with_widths_of(people, events), width, np.add)
+    events = in_groups(events, width, np.add)
+    refuse(
+        (events > 0) & (people == 0),
+        "There are events but nobody at risk",
+        "Check the counts. Where there are very few people, as at the oldest ages, join the ages.",
+    )
+    return per(events, people)
 
 
 def with_widths_of(values: xr.DataArray, model: xr.DataArray) -> xr.DataArray:

@@ -49,6 +49,7 @@ def test_weaning_among_100_children():
         assert quotients_of(counts, method="approximate")[0] == pytest.approx(10 / 19)
 
 
+@pytest.mark.filterwarnings("ignore:Most people exit")
 @pytest.mark.parametrize("hazard", ["uniform", "constant"])
 @given(st.integers(0, 2**32), st.lists(st.integers(1, 5), min_size=2, max_size=2), st.booleans())
 def test_quotients_come_back_from_an_independent_integration(hazard, seed, shape, open_population):
@@ -95,9 +96,7 @@ def test_quotients_of_0_and_1_give_no_nan(hazard, seed):
     counts = expected_counts(truth, 100 * template["population"], hazard=hazard)
     result = estimate(counts, hazard=hazard, covariance=True)
     assert all(np.isfinite(values).all() for values in (*counts.values(), *result.values()))
-    # Beside an infinite constant hazard, the others cannot be seen.
-    told = (truth == 1) | (truth.max("event") < 1) | (hazard == "uniform")
-    assert np.abs(result["quotient"] - truth).where(told).max() < 1e-6
+    assert np.abs(result["quotient"] - truth).max() < 1e-6
 
 
 @pytest.mark.parametrize("q", [0, 1e-9, 1e-4, 0.049, 0.051, 0.97, 0.9999, 1])
@@ -112,6 +111,7 @@ def test_the_closed_forms_agree_with_the_general_system_from_0_to_1(q):
     assert [first["u"], first["v"]] == pytest.approx([0.3, q], rel=1e-10, abs=0)
 
 
+@pytest.mark.filterwarnings("ignore:Most people exit")
 @given(st.integers(0, 2**32), st.sampled_from(["uniform", "constant"]))
 def test_any_possible_small_counts_are_solved(seed, hazard):
     random = np.random.default_rng(seed)

@@ -24,7 +24,7 @@ def test_ties_between_people_are_never_broken():
     shares = aalen_johansen(people, EVENTS, "end")
     for state in ({"u": 1, "v": 0}, {"u": 0, "v": 1}):
         assert shares.sel(state).sel(age=[1, 2]).values == pytest.approx([1 / 6, 7 / 18])
-    first = tabulate(people, EVENTS, "end").sel(age=1, u=0, v=0)
+    first = tabulate(people, EVENTS, "end", ages="completed").sel(age=1, u=0, v=0)
     assert [first[key] for key in ("population", "u_events", "v_events", "exits")] == [6, 1, 1, 1]
 
 
@@ -32,7 +32,7 @@ def test_an_event_at_time_0_counts():
     people = records(u=[0, NONE, 2, NONE], v=[NONE, 1, NONE, NONE], end=[0, 1, 2, 3])
     assert aalen_johansen(people, EVENTS, "end").sel(u=1, v=0)[-1] == pytest.approx(0.5)
     with pytest.warns(interference.EstimateWarning, match="counts as 0"):
-        shares = interference.occupancy(estimate(tabulate(people, EVENTS, "end")))
+        shares = interference.occupancy(estimate(tabulate(people, EVENTS, "end", ages="completed")))
     assert shares.sel(u=1, v=0)[-1] == pytest.approx(0.5)
 
 
@@ -50,16 +50,17 @@ def test_with_exact_ages_an_exit_on_a_birthday_is_not_at_risk_after_it():
 
 
 def random_records(seed, count=60):
-    """In quarters of a year, so that ties of every kind are common."""
+    """In quarters of a year, so that ties of every kind are common. Some weigh nothing."""
     random = np.random.default_rng(seed)
     entry, end = np.sort(random.integers(0, 24, (2, count)), axis=0) / 4
+    entry = np.maximum(entry, 1)
+    end = np.maximum(entry, end)
     ages = random.integers(0, 28, (3, count)) / 4
     ages[1:].sort(axis=0)
     ages = np.where(ages <= end, ages, NONE)
-    ages[0, 0], entry[0], end[0] = 0, 0, 6
-    return records(
-        u=ages[0], v1=ages[1], v2=ages[2], entry=entry, end=end, w=random.uniform(1, 3, count)
-    )
+    weight = random.uniform(1, 3, count) * (random.random(count) < 0.8)
+    ages[0, 0], entry[0], end[0], weight[0] = 1, 1, 6.5, 1
+    return records(u=ages[0], v1=ages[1], v2=ages[2], entry=entry, end=end, w=weight)
 
 
 def moves_of(person):
@@ -79,13 +80,15 @@ RANKS = {
 }
 
 
-@given(st.integers(0, 2**32))
-def test_counts_against_a_tally_person_by_person(seed):
+@pytest.mark.filterwarnings("ignore:At age")
+@given(st.integers(0, 2**32), st.sampled_from(["exact", "completed"]))
+def test_counts_against_a_tally_person_by_person(seed, ages):
     people, tally = random_records(seed), Counter()
     for person in people.to_dataframe().itertuples():
         moves = moves_of(person)
+        stays = ages == "completed" or person.end % 1 or person.end in dict(moves)
         for age in range(7):
-            if person.entry <= age <= person.end:
+            if person.entry <= age < person.end or (age == person.end and stays):
                 tally["population", age, state_of([m for m in moves if m[0] < age])] += person.w
         if person.entry % 1:
             before = state_of([m for m in moves if m[0] < person.entry])
@@ -93,19 +96,22 @@ def test_counts_against_a_tally_person_by_person(seed):
         for k, (time, kind) in enumerate(moves):
             if time >= person.entry:
                 tally[f"{'uv'[kind]}_events", int(time), state_of(moves[:k])] += person.w
-        tally["exits", int(person.end), state_of(moves)] += person.w
-    counts = tabulate(people, **RANKS)
+        tally["exits", int(person.end), state_of(moves)] += person.w * bool(stays)
+    counts = tabulate(people, **RANKS, ages=ages)
     for key in counts.drop_vars("weight"):
-        expected = [tally[key, age, (u, v)] for age, u, v in np.ndindex(7, 2, 3)]
+        expected = [tally[key, age + 1, (u, v)] for age, u, v in np.ndindex(6, 2, 3)]
         assert counts[key].values.ravel() == pytest.approx(expected, abs=1e-10)
     assert estimate(counts, confidence=None)["quotient"].max() <= 1
 
 
-@given(st.integers(0, 2**32))
-def test_aalen_johansen_against_a_product_of_matrices(seed):
-    people = random_records(seed)
-    found = aalen_johansen(people, **RANKS)
-    share = np.eye(6)[0]
+@pytest.mark.filterwarnings("ignore:The shares start")
+@given(st.integers(0, 2**32), st.sampled_from([None, 2.1]))
+def test_aalen_johansen_against_a_product_of_matrices(seed, start_age):
+    people, start, share = random_records(seed), start_age or 1, np.zeros((2, 3))
+    found = aalen_johansen(people, **RANKS, start_age=start_age)
+    for person in people.to_dataframe().query(f"entry <= {start} <= end").itertuples():
+        share[state_of([m for m in moves_of(person) if m[0] < start])] += person.w
+    share = share.ravel() / share.sum()
     for age in found["age"].values:
         moves = np.zeros((2, 3, 2, 3))
         for person in people.to_dataframe().query(f"entry <= {age} <= end").itertuples():
@@ -163,7 +169,7 @@ def test_bad_records_are_refused(columns, options, message):
 
 def test_the_quotients_of_nsfg_2002_give_the_occupancies_of_its_records(nsfg):
     given = (nsfg.to_xarray(), {"u": "first_marriage", "v": "birth_1"}, "age_at_interview")
-    result = estimate(tabulate(*given, weight="weight").sel(age=slice(40)))
+    result = estimate(tabulate(*given, weight="weight", ages="completed").sel(age=slice(40)))
     direct = aalen_johansen(*given, weight="weight").sel(age=[24.99, 29.99], method="ffill")
     assert (
         np.abs(interference.occupancy(result).sel(age=[25, 30]).values - direct.values).max()

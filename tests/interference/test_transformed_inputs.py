@@ -87,6 +87,14 @@ CASES = {
         interference.tabulate,
         FOLLOWED | {"after": "wed", "clock": "duration", "ages_at_event": [20, 22]},
     ),
+    "marital_counts": (
+        interference.marital_counts,
+        {"records": RECORDS, "exit_age": "end", "marriage": "wed", "weight": "w"},
+    ),
+    "occupancy_intervals": (
+        interference.occupancy_intervals,
+        {"estimates": interference.estimate(COUNTS.isel(age=[0, 1]), covariance=True)},
+    ),
     "aalen_johansen": (interference.aalen_johansen, FOLLOWED | {"weight": "w"}),
     "competing_quotients": (
         interference.competing_quotients,
