@@ -1,5 +1,6 @@
 """Small operations on arrays that several layers need."""
 
+from collections.abc import Callable
 from string import ascii_letters
 from typing import TypeVar
 
@@ -26,3 +27,13 @@ def groups_in_use(values: Floats) -> Integers:
     values = np.atleast_2d(values)
     subscripts = f"{ascii_letters[: values.ndim]}->{ascii_letters[values.ndim - 1]}"
     return np.flatnonzero(sum(by_rows(lambda rows: np.einsum(subscripts, values[rows]), values)))
+
+
+def bisect(rising: Callable[[Floats], Floats], targets: Floats, low: float, high: float) -> Floats:
+    """Where a rising function of each element meets its target, to the last digits."""
+    lower, upper = np.full(targets.shape, float(low)), np.full(targets.shape, float(high))
+    for _ in range(48):
+        middle = (lower + upper) / 2
+        is_below = rising(middle) < targets
+        lower, upper = np.where(is_below, middle, lower), np.where(is_below, upper, middle)
+    return np.asarray((lower + upper) / 2)

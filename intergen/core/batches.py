@@ -17,6 +17,11 @@ def batch_dimensions(array: xr.DataArray | xr.Dataset) -> list[Hashable]:
     return [name for name in array.dims if name not in MODEL_DIMENSIONS]
 
 
+def is_lazy(values: xr.DataArray | xr.Variable) -> bool:
+    """Whether Dask holds them. Asking an array in memory for its `chunks` is slow."""
+    return not isinstance(values.data, np.ndarray) and values.chunks is not None
+
+
 def align_batches(arrays: Mapping[str, validators.Labelled]) -> dict[str, validators.Labelled]:
     """Put the members of each batch dimension in one order. All inputs must have the same ones."""
     first_seen: dict[Hashable, tuple[str, xr.DataArray]] = {}

@@ -1,7 +1,6 @@
 """Tables or results that were made one at a time, as one batch."""
 
-from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -35,18 +34,29 @@ def stacked(members: Mapping[Hashable, Labelled], dimension: str) -> Labelled:
         raise InputError(
             f"The {dimension}s have different age groups or periods. Take them one at a time."
         ) from None
-    return without_one_region(whole).assign_attrs(record(assumptions_once(members)))
+    assumed = said_once({label: assumptions_of(member) for label, member in members.items()})
+    return without_one_region(whole).assign_attrs(record(assumed))
 
 
-def assumptions_once(members: Mapping[Hashable, Labelled]) -> list[str]:
-    """What holds for every member in the same words is said once, without its name."""
-    lines = [
-        (line, line.replace(f" ({label}):", ":"))
-        for label, member in members.items()
-        for line in assumptions_of(member)
-    ]
-    times = Counter(general for _, general in lines)
-    return [general if times[general] == len(members) else line for line, general in lines]
+def said_once(lines: Mapping[Any, Sequence[str]]) -> list[str]:
+    """What holds for every member is said once, without its name. The rest names its member."""
+    holders: dict[str, dict[Any, str]] = {}
+    for name, own in lines.items():
+        for line in own:
+            holders.setdefault(without_name(line, name), {})[name] = line
+    said = []
+    for general, by_name in holders.items():
+        if len(by_name) == len(lines):
+            said.append(general)
+        elif len(by_name) == 1 and general not in by_name.values():
+            said += by_name.values()
+        else:
+            said.append(f"{', '.join(map(str, by_name))}: {general}")
+    return said
+
+
+def without_name(line: str, member: object) -> str:
+    return line.replace(f" ({member})", "")
 
 
 def without_one_region(batch: Labelled) -> Labelled:
@@ -69,3 +79,9 @@ def _form(table: xr.DataArray | xr.Dataset) -> tuple[object, ...]:
     variables = {*table.data_vars} if isinstance(table, xr.Dataset) else table.name
     marks = {name: labels.item() for name, labels in table.coords.items() if not labels.ndim}
     return {*table.dims}, opened, variables, marks
+
+
+def own_span(people: xr.DataArray) -> xr.DataArray:
+    """The positions of the first and the last year, along `end`. Each region has its own."""
+    is_known = people.notnull().any({*people.dims} - {"region", "year"}).reset_coords(drop=True)
+    return xr.concat([is_known.argmax("year"), is_known.cumsum("year").argmax("year")], "end")

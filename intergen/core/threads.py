@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from intergen.core.grid import Floats
+from intergen.core.grid import Floats, Integers
 
 if TYPE_CHECKING:
     from threadpoolctl import ThreadpoolController
@@ -54,16 +54,41 @@ def in_blocks(
     return results
 
 
-def sums_and_shares(values: Floats) -> tuple[Floats, Floats]:
-    """The sums over the last axis, and the values over them; 0 where the sum is 0."""
-    sums, shares = np.empty((*values.shape[:-1], 1)), np.empty_like(values)
+def age_sums(values: Floats) -> Floats:
+    """Over the last axis. A product with ones is the fastest way."""
+    return values @ np.ones(values.shape[-1])
 
-    def divide(rows: slice) -> None:
-        np.einsum("...i->...", values[rows], out=sums[rows][..., 0])
-        np.divide(values[rows], np.where(sums[rows] == 0, np.inf, sums[rows]), out=shares[rows])
 
-    by_rows(divide, values)
-    return sums[..., 0], shares
+def sums_and_shares(values: Floats) -> tuple[Floats, Floats, bool]:
+    """The sums over the last axis, the values over them or else 0, and if no value has a minus."""
+    values = np.asarray(values, float)
+    sums, shares = np.empty((*values.shape[:-1], 1)), np.zeros(values.shape)
+
+    def divide(rows: slice) -> bool:
+        bits = merged_bits(values[rows])
+        used = span_in_use(bits)
+        own = values[rows][..., used]
+        sums[rows][..., 0] = age_sums(own)
+        with np.errstate(invalid="ignore"):  # The caller finds infinite values by their sums.
+            np.divide(own, np.where(sums[rows] == 0, np.inf, sums[rows]), shares[rows][..., used])
+        return bool(bits.min(initial=0) >= 0)
+
+    is_unsigned = all(by_rows(divide, values))
+    return sums[..., 0], shares, is_unsigned
+
+
+def merged_bits(values: np.ndarray, kept: int = 1) -> Integers:
+    """Over all but the `kept` last axes: 0 where all are 0, and under 0 where one has a minus."""
+    bits = values.view(np.int64)
+    while bits.ndim > kept:
+        bits = np.bitwise_or.reduce(bits)
+    return bits
+
+
+def span_in_use(bits: Integers) -> slice:
+    """The run of ages outside which all is 0."""
+    used = np.flatnonzero(merged_bits(bits))
+    return slice(used[0], used[-1] + 1) if used.size else slice(0)
 
 
 def by_rows(work: Callable[[slice], Result], values: Floats) -> list[Result]:
@@ -81,10 +106,17 @@ def _mapper(threads: int) -> Iterator[Callable[..., Iterator[Result]]]:
     pool = ThreadPoolExecutor(threads)
     try:
         # The linear algebra library's own threads would only compete with these.
-        with _libraries().limit(limits=1):
+        with one_thread_each():
             yield pool.map
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def one_thread_each() -> Iterator[None]:
+    """For products of small matrices, whose threads only wait for each other on a busy machine."""
+    with _libraries().limit(limits=1):
+        yield
 
 
 @cache

@@ -19,7 +19,7 @@ Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 ROUNDING = 1e-9
 
 
-def source_name(array: xr.DataArray | xr.Dataset, default: str) -> str:
+def source_name(array: object, default: str) -> str:
     """The file that a reader took the values from, for messages."""
     # A loaded History has it in `encoding`, so that its attributes come back as they were saved.
     known = getattr(array, "encoding", {}) | getattr(array, "attrs", {})

@@ -7,6 +7,7 @@ from intergen.core.grid import (
     TOLERANCE,
     Floats,
     Labels,
+    common_divisor,
     on_grid,
     positions,
     regular_labels,
@@ -51,6 +52,8 @@ def labelled_widths(table: xr.DataArray | xr.Dataset, dimension: str = "age") ->
         is_wide = ((starts[:-1] % 5 == 0) & (spacing >= 5)) | ((starts[:-1] == 1) & (spacing == 4))
         is_abridged = np.maximum.accumulate(is_wide & only_fives_follow)
         usual = np.where(is_abridged, 5 - starts[:-1] % 5, usual)
+    elif dimension in ("period", "year", "cohort") and spacing.size:  # 2010, 2015, 2019
+        usual = np.full_like(spacing, common_divisor(spacing) or spacing.min())
     stated = table.coords.get(f"{dimension}_width", np.nan)
     return np.where(np.isnan(stated), np.append(usual, np.nan), stated)
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from intergen.core import validators
 from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume_aloud
+from intergen.core.assumptions import assume_aloud, assumptions_of, record, warn
 from intergen.core.batches import align_batches
 from intergen.core.grid import (
     TOLERANCE,
@@ -29,6 +29,8 @@ from intergen.demography.age_groups import (
 )
 from intergen.demography.plausibility import require_counts_not_rates
 from intergen.errors import InputError
+
+_CROWD, _CROWD_SHARE = 50, 0.02  # Women of one parity, and their share in their age group.
 
 
 def own_date(population: xr.DataArray | None) -> float | None:
@@ -115,7 +117,8 @@ def in_model_groups(
         widest = number(widths.max())
         raise InputError(
             f"{name}: its age groups of up to {widest} years do not fit into the model's groups of "
-            f"{number(step)}. Pass `step={widest}`, or give the population in finer groups."
+            f"{number(step)}. Build the History from its rates with `step={widest}`, give the "
+            "population in finer groups, or graduate it."
         )
     people = align_batches({"the history": like, name: people.astype(float)})[name]
     groups = join_groups(people, regular_labels(0, step, open_from + 1), step)
@@ -174,3 +177,29 @@ def date_of(population: xr.DataArray, year: float | None) -> float:
     if "year" not in getattr(population, "coords", ()):
         raise InputError(f"{name}: it has no date. Pass `year=`.")
     return float(population["year"].max())
+
+
+def with_absent_parities(census: xr.DataArray) -> xr.DataArray:
+    """With 0 for the parities that an age has no row for, as a plain count leaves those out.
+
+    A cell stays missing if so many women are on both sides of it that it cannot be empty.
+    """
+    if "parity" not in census.dims or "age" not in census.dims:
+        return census
+    highest = census["parity"].where(census.notnull()).max("parity")
+    crowded = (census >= _CROWD) & (census >= _CROWD_SHARE * census.sum("parity"))
+    lost = crowded.shift(parity=1, fill_value=True) & crowded.shift(parity=-1, fill_value=False)
+    absent = census.isnull() & census.notnull().any("parity") & ~lost
+    if not absent.any():
+        return census
+    filled = census.copy(data=census.where(~absent, 0).values)
+    if "sex" in census.dims:  # Men's parity is never used.
+        absent = absent & (census["sex"] != "male")
+    if not absent.any():
+        return filled
+    ages = np.sort(census["age"].values[absent.any([*{*absent.dims} - {"age"}]).values])
+    name = source_name(census, "population")
+    note = f"{name}: nobody has the parities left blank at the ages {describe_labels(ages)}."
+    if ages[-1] >= 30 or (absent & (census["parity"] < highest)).any():
+        warn(note)
+    return filled.assign_attrs(record([*assumptions_of(census), note]))

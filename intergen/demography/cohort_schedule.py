@@ -20,15 +20,16 @@ from intergen.core.validators import source_name
 from intergen.core.wording import describe_labels, describe_span, number
 from intergen.demography import ranks
 from intergen.demography.age_groups import closed_widths
-from intergen.demography.conditional_rates import FOLLOWED_AGES, is_conditional, to_unconditional
+from intergen.demography.conditional_rates import is_conditional, to_unconditional
 from intergen.demography.fertility_series import checked_fertility
 from intergen.demography.lexis import TRIANGLES
+from intergen.demography.risk_chain import FOLLOWED_AGES
 from intergen.demography.shear import shear
 from intergen.demography.time_series import by_age_reached, by_period, period_series, reached_in
 from intergen.errors import InputError
 
 # A cohort followed to this age has had nearly all its children.
-COMPLETE_AT = 50
+COMPLETE_AT, NEARLY_COMPLETE_AT = 50, 35
 
 
 @dataclass(frozen=True)
@@ -172,6 +173,15 @@ def _latest_complete(rates: xr.DataArray, name: str) -> float:
         if found.size:
             assume(f"The cohort is {number(found[-1])}, the latest followed to the end.")
             return float(found[-1])
+    # A survey's oldest women stop just short of its age limit.
+    known = (
+        rates.isel(age=ages >= FOLLOWED_AGES[0]).notnull().all(set(rates.dims) - {"cohort", "age"})
+    )
+    followed = known.cumprod("age").sum("age").values
+    if followed.max() and known["age"][followed.max() - 1] >= NEARLY_COMPLETE_AT:
+        cohort = rates["cohort"].values[followed == followed.max()][-1]
+        assume(f"The cohort is {number(cohort)}, the one that is followed the longest.")
+        return float(cohort)
     raise InputError(
         f"{name}: it follows no cohort from age {FOLLOWED_AGES[0]} to {end}. Choose one with "
         "`cohort=`, stop at an `oldest_age=`, or take one year's rates with `period=`."

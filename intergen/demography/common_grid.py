@@ -15,7 +15,8 @@ from intergen.errors import InputError
 def choose_step(series: Sequence[Series], step: float | None) -> float:
     """The step asked for, or else the finest one that all the series can be regrouped to."""
     widest = max(
-        max(one.age_widths[np.isfinite(one.age_widths)].max(), one.period_width) for one in series
+        max(*one.age_widths[np.isfinite(one.age_widths)], one.period_width, one.usual_step)
+        for one in series
     )
     finest = next(
         (widest * times for times in range(1, 11) if all(_fits(s, widest * times) for s in series)),
@@ -28,7 +29,7 @@ def choose_step(series: Sequence[Series], step: float | None) -> float:
     remedy = "Regroup the files" if finest is None else f"Pass `step={number(finest)}`"
     raise InputError(
         f"The files cannot be put on {asked}, since groups are joined but never split: "
-        f"{_describe(series)}. {remedy}, or give finer rates."
+        f"{_describe(series)}. {remedy}, give finer rates, or pass `graduate=True`."
     )
 
 
@@ -76,20 +77,20 @@ def choose_dates(
         if whole_steps(end - start, step) < 1:
             raise InputError(
                 f"No period fits between {number(start)} and {number(end)}. "
-                "Pass an earlier `start=`."
+                f"Pass an earlier `start=`, or a last date that is {_years(step)} later or more."
             )
         wanted, reason = start, "the history"
     else:
         wanted, reason = end - oldest_age, f"the population of {number(end)}"
     known = whole_steps(end - latest.first, step)
     needed = whole_steps(end - wanted, step)
-    if end <= latest.values["period"].values[0]:
+    if end <= (earliest := latest.values["period"].values[0]):
         raise InputError(
-            f"{latest.name}: the rates start in {number(latest.first)}, so they say nothing of "
+            f"{latest.name}: the rates start in {number(earliest)}, so they say nothing of "
             f"the population of {number(end)}. Pass a later `year=`."
         )
     if not backfill and (known < 1 or (start is not None and needed > known)):
-        raise starts_too_late(latest.name, latest.first, wanted, reason)
+        raise starts_too_late(latest.name, latest.first, wanted, reason, earliest < latest.first)
     count = needed if start is not None else max(known, needed) if backfill else known
     return end - count * step, end
 
@@ -106,11 +107,16 @@ def require_no_gaps(series: Sequence[Series]) -> None:
         one.require_every_cell()
 
 
-def starts_too_late(name: str, first: float, needed: float, reason: str) -> InputError:
+def starts_too_late(
+    name: str, first: float, needed: float, reason: str, is_ragged: bool = False
+) -> InputError:
+    """If the start `is_ragged`, the younger ages have rates before `first`."""
+    start, held = "start in", f"the {number(first)} rates for {describe_span(needed, first)}"
+    if is_ragged:
+        start, held = "cover all cohorts only from", "each age's earliest rates for them"
     return InputError(
-        f"{name}: the rates start in {number(first)}, but {reason} needs them from "
-        f"{number(needed)}. Add the earlier years, or pass `backfill=True` to hold the "
-        f"{number(first)} rates for {describe_span(needed, first)}."
+        f"{name}: the rates {start} {number(first)}, but {reason} needs them from "
+        f"{number(needed)}. Add the earlier years, or pass `backfill=True` to hold {held}."
     )
 
 

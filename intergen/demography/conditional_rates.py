@@ -19,6 +19,8 @@ from intergen.core.validators import AnyTable
 from intergen.core.wording import describe_labels
 from intergen.demography import ranks
 from intergen.demography.age_groups import closed_widths
+from intergen.demography.risk_chain import FEW_WOMEN, FOLLOWED_AGES
+from intergen.demography.sampled_conditional_rates import from_sample
 from intergen.demography.shear import periods_to_cohorts
 from intergen.demography.time_series import by_period, period_series
 from intergen.errors import InputError
@@ -26,13 +28,13 @@ from intergen.errors import InputError
 Along = Literal["cohort", "period"]
 
 PARITY = "parity"
-# HFD gives no conditional rate where few women are at risk, or at ages it cannot follow.
-FEW_WOMEN = 1e-3
-FOLLOWED_AGES = (15, 45)
+# Beside other rates in one Dataset, only its name can say what it is.
+_SURVEYS_NAME = "conditional_rate"
 
 
 def is_conditional(rates: xr.DataArray) -> bool:
-    return "denominator" in rates.coords and rates["denominator"].item() == PARITY
+    is_marked = "denominator" in rates.coords and rates["denominator"].item() == PARITY
+    return is_marked or getattr(rates, "name", None) == _SURVEYS_NAME
 
 
 def fertility_meaning(rates: xr.DataArray) -> dict[str, Meaning]:
@@ -49,7 +51,8 @@ def to_unconditional(
     """Turn births per woman of the parity before into births per woman of any parity.
 
     A missing rate counts as 0, with a warning, under age 15, from age 45, and where under 0.1% of
-    women are at risk. Any other leaves the rest of its cohort missing.
+    women are at risk. Any other leaves the rest of its cohort missing. A survey's rates, which lack
+    the older ages in the earlier years, are taken as constant risks, so that none is too high.
 
     Args:
         rates: per year, by `rank` and `age`, and by `period` or `cohort` if they change.
@@ -68,6 +71,8 @@ def to_unconditional(
         >>> intergen.to_unconditional(rates).values.round(2).tolist()  # 0.5 (1 + 0.6) / 2 = 0.4
         [[0.4, 0.24]]
     """
+    if along == "cohort" and (sampled := of_a_survey(rates)) is not None:
+        return sampled
     table = _Table.of(rates, along, backfill)
     conditional, births = table.per_group, np.empty_like(table.per_group)
     outside = (table.ages < FOLLOWED_AGES[0]) | (table.ages >= FOLLOWED_AGES[1])
@@ -89,7 +94,7 @@ def to_unconditional(
             f"{table.name}: missing conditional rates count as 0 under age {FOLLOWED_AGES[0]}, "
             f"from age {FOLLOWED_AGES[1]}, and where under {FEW_WOMEN:.1%} of women are at risk.",
         )
-    return table.labelled(births).drop_vars("denominator", errors="ignore")
+    return _unmarked(table.labelled(births))
 
 
 @returns(fertility_meaning)
@@ -147,14 +152,7 @@ class _Table:
     def of(cls, rates: xr.DataArray, along: Along, backfill: bool) -> "_Table":
         name = validators.source_name(rates, "fertility")
         validators.require_choice("along", along, get_args(Along))
-        rates = ranks.with_ranks_in_order(by_period(rates, name), name)
-        ranks.require_ranks(rates, name)
-        validators.require_not_negative(rates, name)
-        if "triangle" in rates.dims:
-            raise InputError(
-                f"{name}: conditional rates are not defined by Lexis triangle. "
-                "Give the rates by year and age, or by cohort and age."
-            )
+        rates = checked_risks(rates, name)
         time, widths = time_dimension(rates), closed_widths(rates, name)
         rates = rates.transpose(..., *([time] if time else []), "age", "rank")
         rows = np.arange(rates.sizes[time] if time else 1)
@@ -223,6 +221,30 @@ class _Table:
     def labelled(self, per_group: Floats) -> xr.DataArray:
         values = per_group[..., self.rows, :, :] / self.widths[:, None]
         return self.rates.copy(data=values.reshape(self.rates.shape)).transpose("rank", ...)
+
+
+def of_a_survey(rates: xr.DataArray, for_the_model: bool = False) -> xr.DataArray | None:
+    """The unconditional rates, if these conditional ones are cut off by a survey's age limit."""
+    name = validators.source_name(rates, "fertility")
+    sampled = from_sample(checked_risks(rates, name), name, for_the_model)
+    return None if sampled is None else _unmarked(sampled)
+
+
+def _unmarked(rates: xr.DataArray) -> xr.DataArray:
+    rates = rates.drop_vars("denominator", errors="ignore")
+    return rates.rename("fertility") if rates.name == _SURVEYS_NAME else rates
+
+
+def checked_risks(rates: xr.DataArray, name: str) -> xr.DataArray:
+    rates = ranks.with_ranks_in_order(by_period(rates, name), name)
+    ranks.require_ranks(rates, name)
+    validators.require_not_negative(rates, name)
+    if "triangle" in rates.dims:
+        raise InputError(
+            f"{name}: conditional rates are not defined by Lexis triangle. "
+            "Give the rates by year and age, or by cohort and age."
+        )
+    return rates
 
 
 def _require_women_left(table: _Table, women: Floats, age: int) -> None:

@@ -1,5 +1,8 @@
 """Published fertility rates and births, checked and laid out in time."""
 
+import warnings
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -9,21 +12,27 @@ from intergen.core.assumptions import assume, assume_aloud, inherit
 from intergen.core.grid import Floats
 from intergen.core.validators import refuse_where, source_name
 from intergen.core.wording import describe_span, number
+from intergen.demography import level_risks
 from intergen.demography.age_groups import age_widths, closed_widths, under_oldest_age
-from intergen.demography.conditional_rates import is_conditional, to_unconditional
+from intergen.demography.conditional_rates import is_conditional, of_a_survey, to_unconditional
 from intergen.demography.lexis import lexis_series
 from intergen.demography.plausibility import (
     require_counts_not_rates,
     require_fertility_per_woman,
     require_rates_not_counts,
     warn_of_odd_fertility,
+    warn_of_shares_for_rates,
 )
 from intergen.demography.ranks import with_ranks_in_order
-from intergen.demography.time_series import Series, by_period
-from intergen.errors import InputError
+from intergen.demography.sampled_conditional_rates import is_cut_by_an_age_limit
+from intergen.demography.time_series import Series, by_period, period_series
+from intergen.errors import InputError, ModelWarning
 
 # A fertility table that does not span these ages has probably been cut short.
 MAIN_FERTILE_AGES = (20, 45)
+LEVEL_SOUGHT = "level_sought"  # Marks a calendar that is meant to have no level yet.
+_ALWAYS_FERTILE = (15, 39)
+_FIRST_AGE = 15  # Surveys do not ask younger girls.
 
 
 def fertility_series(
@@ -31,18 +40,51 @@ def fertility_series(
     step: float | None,
     oldest_age: float,
     backfill: bool,
+    held_until: float | None = None,
+    interpolate: bool = False,
+    start: float | None = None,
 ) -> Series:
+    """The last four matter only to conditional rates, whose births depend on the other years."""
     name = source_name(fertility, "fertility")
-    if is_conditional(by_period(fertility, name)):
-        fertility = _from_conditional(fertility, name, backfill)
-    rates, widths = checked_fertility(fertility, name, oldest_age)
-    return lexis_series(rates, widths, name, step)
+    if not is_conditional(risks := by_period(fertility, name)):
+        return series_of(*checked_fertility(fertility, name, oldest_age), name, step)
+    risks = level_risks.interpolated(risks, name) if interpolate else risks
+    risks = risks if start is None else level_risks.after_gaps_before(risks, start, name)
+    series = _from_conditional(risks, name, step, oldest_age, backfill)
+    if held_until is None or held_until <= series.end:
+        return series
+    longer = level_risks.held(risks, series.end, held_until, name)
+    with warnings.catch_warnings():  # The given years have had theirs.
+        warnings.simplefilter("ignore", ModelWarning)
+        values = _from_conditional(longer, name, step, oldest_age, backfill).values
+    return replace(series, values=values)
+
+
+def series_of(rates: xr.DataArray, widths: Floats, name: str, step: float | None) -> Series:
+    """Of checked rates. A survey's start in another year at each age."""
+    if not is_cut_by_an_age_limit(rates.notnull()):
+        if is_cut_by_an_age_limit(all_ranks(rates).sel(age=slice(*_ALWAYS_FERTILE)) > 0):
+            assume_aloud(
+                f"{name}: the older ages have rates of 0 in the earlier years, as if nobody gave "
+                "birth. If a survey did not reach those cells, leave them empty; in xarray, sum "
+                "with skipna=False."
+            )
+        return lexis_series(rates, widths, name, step)
+    too_young = rates.isnull() & (rates["age"] + xr.DataArray(widths, dims="age") <= _FIRST_AGE)
+    if too_young.any():
+        assume(f"{name}: missing rates under age {_FIRST_AGE} are taken as 0.")
+        rates = rates.where(~too_young, 0)
+    series = period_series(rates, widths, name, step, from_cohorts=True)
+    return replace(series, has_ragged_start=True)
 
 
 def checked_fertility(
-    fertility: xr.DataArray, name: str, oldest_age: float
+    fertility: xr.DataArray, name: str, oldest_age: float, is_sample: bool = False
 ) -> tuple[xr.DataArray, Floats]:
-    """Unconditional rates in order, and the widths of their age groups."""
+    """Unconditional rates in order, and the widths of their age groups.
+
+    If they are made from a sample's risks, one year's rates of a rank may add up to anything.
+    """
     require_rates_not_counts(fertility, name)
     rates, widths = _childbearing(fertility, name, oldest_age)
     rates, widths = _with_margins_in_single_years(rates, widths, name)
@@ -52,7 +94,10 @@ def checked_fertility(
     require_fertility_per_woman(all_ranks(total), name)
     if "rank" in rates.dims:
         total = marked(total, "rank", is_open(rates))
-    warn_of_odd_fertility(total, name)
+    warn_of_odd_fertility(all_ranks(total) if is_sample else total, name)
+    # The reader judges files, and rates made in a program often have a round total on purpose.
+    if fertility.name == "calendar" and not fertility.attrs.get(LEVEL_SOUGHT):
+        warn_of_shares_for_rates(rates, name)
     for dimension in {"rank", "triangle"} & {*rates.coords} - {*rates.dims}:
         label = rates[dimension].item()
         assume_aloud(f"{name}: the rates of the {dimension} {label} alone stand for all births.")
@@ -79,11 +124,21 @@ def births_series(births: xr.DataArray, step: float | None, oldest_age: float) -
     return lexis_series(per_year, widths, name, step)
 
 
-def _from_conditional(conditional: xr.DataArray, name: str, backfill: bool) -> xr.DataArray:
-    """The years in which the parity of every cohort is known."""
-    rates = to_unconditional(conditional, backfill=backfill)
+def _from_conditional(
+    risks: xr.DataArray, name: str, step: float | None, oldest_age: float, backfill: bool
+) -> Series:
+    """Without `backfill`, it starts in the year in which the parity of every cohort is known."""
+    if "rank" in risks.dims and is_cut_by_an_age_limit(risks.notnull().any("rank")):
+        squares, widest = level_risks.in_squares(risks, name)
+        if (sampled := of_a_survey(squares, for_the_model=True)) is not None:
+            rates, widths = checked_fertility(sampled, name, oldest_age, is_sample=True)
+            is_covered = squares.notnull().any("rank").reset_coords(drop=True)
+            series = series_of(rates.where(is_covered), widths, name, step)
+            values = period_series(rates, widths, name, step).values
+            return replace(series, values=values, usual_step=widest)
+    rates = to_unconditional(risks, backfill=backfill)
     if backfill or "period" not in rates.dims:
-        return rates
+        return series_of(*checked_fertility(rates, name, oldest_age), name, step)
     periods, ages = rates["period"].values, rates["age"].values
     known = periods >= periods[0] + np.ptp(ages)
     if not known.any():
@@ -92,7 +147,9 @@ def _from_conditional(conditional: xr.DataArray, name: str, backfill: bool) -> x
             f"{number(periods[-1] - np.ptp(ages))} at least. Add the earlier years, or pass "
             f"`backfill=True` to hold the {number(periods[0])} rates for them."
         )
-    return rates.isel(period=known)
+    series = series_of(*checked_fertility(rates.isel(period=known), name, oldest_age), name, step)
+    values = series.values.reindex(period=np.union1d(periods, series.values["period"]))
+    return replace(series, values=values, first_cohort=float(periods[0] - ages[0]))
 
 
 def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr.DataArray, Floats]:
@@ -102,11 +159,17 @@ def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr
     if "sex" in values.dims:
         raise InputError(f"{name}: it is by sex. Give births of both sexes together, without it.")
     widths = closed_widths(values, name)
+    needed = ages_in_the_model(values, name, oldest_age)
+    return values.isel(age=needed), widths[needed]
+
+
+def ages_in_the_model(values: xr.DataArray, name: str, oldest_age: float) -> np.ndarray:
+    """Which they are. Births at any other are refused."""
     needed = under_oldest_age(oldest_age, values["age"].values, name)
     beyond = values.isel(age=~needed)
     remedy = "Raise `oldest_age=`, or leave the age out."
     refuse_where(beyond > 0, beyond, name, "there are births beyond the oldest age", remedy)
-    return values.isel(age=needed), widths[needed]
+    return needed
 
 
 def _with_margins_in_single_years(

@@ -56,6 +56,9 @@ def cohorts_to_periods(values: xr.DataArray, widths: Floats, name: str) -> xr.Da
 def cohorts_to_triangles(rates: xr.DataArray, widths: Floats, name: str) -> xr.DataArray:
     """A cohort lives each age in a lower triangle, then in the next period's upper one."""
     lower = cohorts_to_periods(rates, widths, name)
+    # The last cohort ends its last age one period after it enters it.
+    periods = regular_labels(lower["period"].values[0], widths[0], lower.sizes["period"] + 1)
+    lower = lower.reindex(period=periods, fill_value={"period_width": widths[0]})
     triangles = xr.concat([lower, lower.shift(period=1)], "triangle")
     return triangles.assign_coords(triangle=TRIANGLES)
 

@@ -12,20 +12,14 @@ from intergen.core import validators
 from intergen.core.arithmetic import divide_or_zero
 from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import Floats
-from intergen.core.results import Meaning, returns
-from intergen.core.validators import AnyTable, refuse_where, source_name
+from intergen.core.results import Meaning
+from intergen.core.validators import refuse_where
 from intergen.core.wording import describe_labels, number
 from intergen.demography.age_groups import age_widths
-from intergen.demography.life_table_agreement import warn_if_columns_disagree
 from intergen.demography.life_table_columns import (
-    as_columns,
     group_widths,
-    life_table_columns,
     require_valid_columns,
 )
-from intergen.demography.life_table_gaps import warn_of_missing_years, with_oldest_rates_filled
-from intergen.demography.plausibility import warn_of_odd_life_expectancy
-from intergen.errors import InputError
 
 Columns = dict[str, Floats]
 
@@ -50,48 +44,6 @@ COLUMNS = {
     "Tx": Meaning("years lived from the exact age on, on the table's radix", "year"),
     "ex": Meaning("life expectancy at the exact age", "year"),
 }
-
-
-@returns(COLUMNS)
-def life_table(mortality: xr.Dataset | AnyTable, *, radix: float = 1.0) -> xr.Dataset:
-    """Complete a life table from any one of its columns.
-
-    It is built on `Lx`, `mx`, `qx` or `lx`, in that order of preference, with a warning if the
-    others disagree. Where `ax` is not given, the death rate is constant within each group, except
-    under age 5. From `qx` or `lx`, it takes `ex` or `Tx` to know how long people live in the open
-    group; without them it has the death rate of the group before.
-
-    Args:
-        mortality: a Dataset with one of those columns by `age`, or a DataArray with one of those
-            names. Other dimensions are carried through. The table is female unless a coordinate
-            `sex` says "male".
-        radix: the survivors at the first age.
-
-    Returns:
-        `mx`, `qx`, `ax`, `lx`, `dx` and `Lx`; and `Tx` and `ex`, unless the last group is closed.
-
-    Source: Preston, Heuveline and Guillot (2001), chapter 3, with Coale and Demeny's rule under age
-    5.
-
-    Example:
-        >>> import intergen
-        >>> import xarray as xr
-        >>> rates = xr.DataArray([0.02, 0.02, 0.02], coords={"age": [0, 5, 10]}, name="mx")
-        >>> print(f"{intergen.life_table(rates)['ex'].sel(age=0):.1f} years")  # 1 / 0.02
-        50.0 years
-    """
-    name = source_name(mortality, "mortality")
-    whole = validators.sorted_by_label(as_columns(mortality), name)
-    given = life_table_columns(whole, name)
-    widths = group_widths(given, name)
-    require_valid_columns(given, widths, name)
-    warn_if_columns_disagree(whole, str(next(iter(given))), widths, name)
-    if not 0 < radix < np.inf:
-        raise InputError(f"`radix={number(radix)}` is not a number of people. Give one above 0.")
-    table = completed_table(with_oldest_rates_filled(given, widths, name), name, radix)
-    warn_of_missing_years(table, name)
-    warn_of_odd_life_expectancy(table, name)
-    return table
 
 
 def completed_table(given: xr.Dataset, name: str, radix: float = 1.0) -> xr.Dataset:
@@ -152,6 +104,15 @@ def _from_risks(given: Columns, ages: Floats, n: Floats, male: NDArray[np.bool_]
     return {"mx": m, "qx": q, "ax": a, "lx": survivors, "Lx": person_years}
 
 
+def life_expectancy_at_birth(rates: Floats, sex: str) -> Floats:
+    """From mx by single years, of which the last is open."""
+    ages = np.arange(rates.shape[-1], dtype=float)
+    widths = np.append(np.diff(ages), np.inf)
+    with np.errstate(invalid="ignore"):
+        table = _from_risks({"mx": rates}, ages, widths, np.array(sex == "male"))
+    return np.asarray(table["Lx"].sum(axis=-1))
+
+
 def _years_in_open_group(given: Columns) -> Floats:
     """As the table states them, in `ex` or else in `ax`."""
     years = np.array(np.nan)
@@ -183,12 +144,17 @@ def _probabilities_of_dying(survivors: Floats) -> Floats:
     return np.where(survivors == 0, 1.0, 1 - following / survivors)
 
 
+def years_lived_at_constant_hazard(m: Floats, n: Floats | float = 1) -> Floats:
+    """a = 1 / m - n / (exp(n m) - 1); its series where that cancels."""
+    with np.errstate(all="ignore"):
+        return np.where(n * m < 1e-4, n * (0.5 - n * m / 12), 1 / m - n / np.expm1(n * m))
+
+
 def _years_lived_by_the_dying(
     m: Floats, ages: Floats, n: Floats, male: NDArray[np.bool_]
 ) -> Floats:
-    """a = 1 / m - n / (exp(n m) - 1) under a constant hazard; its series where that cancels."""
-    with np.errstate(over="ignore"):
-        a = np.where(n * m < 1e-4, n * (0.5 - n * m / 12), 1 / m - n / np.expm1(n * m))
+    """As under a constant hazard, except in childhood."""
+    a = years_lived_at_constant_hazard(m, n)
     infant = m[..., 0]
     for position, group in enumerate(_CHILDHOOD):
         if (ages[position], n[position]) != group:
@@ -212,9 +178,19 @@ def _years_lived_from_probabilities(
     return np.where(q == 1, n / 2, a)  # No constant hazard kills all: spread the deaths evenly.
 
 
+def infant_survivors(person_years: Floats, male: NDArray[np.bool_]) -> Floats:
+    """l1 from L0 = 1 - (1 - a0) q0, with the same rule for a0."""
+    q = np.zeros_like(person_years)
+    for _ in range(12):
+        m = (q / person_years)[..., None] * np.ones(2)
+        a = _years_lived_by_the_dying(m, np.arange(2.0), np.ones(2), male)[..., 0]
+        q = (1 - person_years) / (1 - a)
+    return 1 - q
+
+
 def _from_person_years(given: Columns, n: Floats, template: xr.DataArray, name: str) -> Columns:
     """d = l - l', q = d / l, m = d / L, a = (L - n l') / d."""
-    radix = _radix(given, template, n[0], name)
+    radix = radix_of(given, template, n[0], name)
     person_years = given["Lx"] / radix
     survivors = given["lx"] / radix if "lx" in given else _survivors_between(person_years, n)
     q = _probabilities_of_dying(survivors)
@@ -226,7 +202,7 @@ def _from_person_years(given: Columns, n: Floats, template: xr.DataArray, name: 
     return {"mx": m, "qx": q, "ax": a, "lx": survivors, "Lx": person_years}
 
 
-def _radix(given: Columns, person_years: xr.DataArray, width: float, name: str) -> Floats:
+def radix_of(given: Columns, person_years: xr.DataArray, width: float, name: str) -> Floats:
     """The first lx, or else the power of ten just above the first group's mean survivors."""
     first = person_years.isel(age=[0])
     mean_alive = first / width

@@ -12,9 +12,8 @@ from intergen.demography.lexis import lexis_series
 from intergen.demography.plausibility import warn_of_odd_migration
 from intergen.demography.sexes import of_sex
 from intergen.demography.time_series import Series, by_period
-from intergen.errors import InputError
 
-IN_PEOPLE = "people"
+IN_PEOPLE, PER_PERSON = "people", "per person"
 
 
 def counts_people(migration: xr.DataArray) -> bool:
@@ -26,11 +25,6 @@ def migration_series(
 ) -> Series:
     name = source_name(migration, "migration")
     rates = by_period(migration, name)
-    if counts_people(rates):
-        raise InputError(
-            f"{name}: these are numbers of migrants, which only a forward projection takes. "
-            "Give net migrants per person and year, in a column rate."
-        )
     if "sex" in rates.coords and np.any(rates["sex"].values != "total"):
         rates = of_sex(rates, sex, name)
     rates = rates.squeeze("sex") if "sex" in rates.dims else rates

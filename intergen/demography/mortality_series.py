@@ -1,6 +1,7 @@
 """From published life tables to survival ratios on the model's grid."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import xarray as xr
@@ -10,32 +11,43 @@ from intergen.core.assumptions import assume_aloud
 from intergen.core.grid import TOLERANCE, regular_labels, whole_steps
 from intergen.core.wording import describe_span, number
 from intergen.demography.age_groups import require_ages_from_birth
+from intergen.demography.graduation import graduated
+from intergen.demography.kannisto import closed_by_kannisto
 from intergen.demography.lexis import cohorts_to_periods
 from intergen.demography.life_table import completed_table, survival_ratios
 from intergen.demography.life_table_agreement import warn_if_columns_disagree
 from intergen.demography.life_table_columns import as_columns, group_widths, life_table_columns
 from intergen.demography.life_table_gaps import with_oldest_rates_filled
-from intergen.demography.plausibility import warn_of_odd_life_expectancy
+from intergen.demography.model_life_tables import is_life_expectancy, model_rates
+from intergen.demography.plausibility import require_people_who_grow_up, warn_of_odd_life_expectancy
 from intergen.demography.sexes import of_sex
 from intergen.demography.time_series import Series, by_period, period_series
 from intergen.errors import InputError
 
 
 def mortality_series(
-    mortality: xr.Dataset | xr.DataArray,
+    mortality: xr.Dataset | xr.DataArray | float,
     sex: str,
     step: float | None,
     oldest_age: float,
+    *,
+    kannisto: bool = False,
+    graduate: bool = False,
 ) -> Series:
     """The columns of the life table, along a dimension `column`, as a series."""
     name = validators.source_name(mortality, "male_mortality" if sex == "male" else "mortality")
-    table = by_period(as_columns(mortality), name)
-    table = of_sex(table, sex, name)
+    if is_life_expectancy(mortality):
+        mortality, kannisto = model_rates(mortality, sex, name), False
+    table = of_sex(by_period(as_columns(cast(xr.Dataset, mortality)), name), sex, name)
     columns = life_table_columns(table, name)
-    ages = columns["age"].values
-    require_ages_from_birth(ages, name)
-    widths = group_widths(columns, name)
-    warn_if_columns_disagree(table, str(next(iter(columns))), widths, name)
+    require_ages_from_birth(columns["age"].values, name)
+    warn_if_columns_disagree(table, str(next(iter(columns))), group_widths(columns, name), name)
+    if kannisto:
+        columns = closed_by_kannisto(columns.assign_coords(sex=sex), name, oldest_age)
+    if graduate:
+        columns = as_columns(graduated(columns.assign_coords(sex=sex), name)).transpose(..., "age")
+    columns = columns.drop_vars("sex", errors="ignore")
+    ages, widths = columns["age"].values, group_widths(columns, name)
     # lx is known at exact ages, so it is needed at the upper bound of the last group too.
     needed = max(
         int(np.searchsorted(ages, oldest_age)) + (next(iter(columns.data_vars)) == "lx"), 2
@@ -75,6 +87,7 @@ def survival_on_grid(
             given = with_oldest_rates_filled(given, series.age_widths, series.name)
         table = completed_table(given, series.name)
         warn_of_odd_life_expectancy(table, series.name)
+        require_people_who_grow_up(table, series.name)
     survivors = _mean_survivors(table, step, groups, series.name)
     validators.require_complete(survivors, series.name)
     beyond = table["Lx"].sum("age").reset_coords(drop=True) / step - survivors.sum("age")

@@ -61,8 +61,12 @@ def written(array: xr.DataArray | xr.Dataset, dimension: str) -> list[str]:
     return [*closed, last + "+" * is_open(array, dimension)]
 
 
+def has_ranks(array: xr.DataArray | xr.Dataset) -> bool:
+    return "rank" in array.dims and not (array.sizes["rank"] == 1 and is_open(array))
+
+
 def require_ranks(array: xr.DataArray | xr.Dataset, name: str) -> None:
-    if "rank" not in array.dims or (array.sizes["rank"] == 1 and is_open(array)):
+    if not has_ranks(array):
         raise InputError(
             f"{name}: fertility is not by birth rank. Give an HFD file by birth order or a table "
             'year,age,rank,rate, or try `example="ranks"`.'
@@ -97,6 +101,7 @@ def report_negative_parity(
         return False
     assume_aloud(
         f"{name}: the rates imply a negative parity, as they give more births of a rank than there "
-        f"are women to have them: {'; '.join(faults)}. {consequence}"
+        f"are women to have them: {'; '.join(faults)}. {consequence} Rates per woman of each "
+        "parity, such as those of intergen rates --conditional, avoid this."
     )
     return True

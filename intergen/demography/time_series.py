@@ -40,6 +40,9 @@ class Series:
     end: float = math.inf
     labels: str = ""
     needed_ages: int | None = None  # Older groups may have missing values.
+    has_ragged_start: bool = False  # As a survey's rates have.
+    first_cohort: float | None = None  # From it on, cohorts have rates before `first` too.
+    usual_step: float = 0.0  # The widest of the given cells, if they have been split.
 
     @property
     def dated(self) -> bool:
@@ -53,18 +56,20 @@ class Series:
         values = _on_periods(values, start, end, self.period_width)
         if start < self.first:
             values = _held_backwards(values, self.values, self.first)
+            held = f"the rates of {describe_span(self.first, self.first + self.period_width)}"
+            if self.first_cohort is not None:
+                held = "where they are missing, each age's earliest rates"
             assume(
-                f"{self.name}: the rates of "
-                f"{describe_span(self.first, self.first + self.period_width)} are held for "
-                f"{describe_span(start, self.first)}.",
+                f"{self.name}: {held} are held for {describe_span(start, min(self.first, end))}.",
                 allowed_by="backfill",
             )
         if end > self.end:
             values = _held_forwards(values, self.values, self.end)
+            held = f"the rates of {describe_span(self.end - self.period_width, self.end)}"
+            if self.first_cohort is not None and not self.has_ragged_start:
+                held = "where they are missing, each age's latest rates"
             assume(
-                f"{self.name}: the rates of "
-                f"{describe_span(self.end - self.period_width, self.end)} are held for "
-                f"{describe_span(max(start, self.end), end)}.",
+                f"{self.name}: {held} are held for {describe_span(max(start, self.end), end)}.",
                 allowed_by="hold",
             )
         return replace(self, values=values, first=start, end=end)
@@ -77,7 +82,10 @@ class Series:
         return np.ravel(empty[:, None] + np.arange(max(self.period_width, 1)))
 
     def require_every_cell(self) -> None:
-        remedy = "Give one, or pass `interpolate=True` to take it from the years around it."
+        remedy = (
+            "Give one. If it lies between years that have one, you may pass `interpolate=True`; "
+            "if not, leave those years out."
+        )
         missing = self.values.isel(age=slice(self.needed_ages), missing_dims="ignore").isnull()
         if "column" in missing.dims:  # A rule stands in for these two.
             missing = missing.drop_sel(column=["ax", "ex"], errors="ignore")
@@ -120,7 +128,7 @@ def period_series(
     if "period_width" in values.coords:
         values, width = _periods_of_one_width(values, name)
     else:
-        width = _width_of_bare_periods(values["period"].values, age_widths, step)
+        width = width_of_bare_periods(values["period"].values, age_widths, step)
     values = values.reset_coords(drop=True)
     periods = values["period"].values
     known = periods[_periods_with_any(values.notnull())]
@@ -133,13 +141,15 @@ def period_series(
             "Keep one set of periods, all of one length."
         )
     values = _on_periods(values, known[0], known[-1] + width, width)
-    first, last = known[0], known[-1]
+    first, last, first_cohort = known[0], known[-1], None
     if from_cohorts:
         at_each_age = values["period"].where(values.notnull())
-        first = at_each_age.min("period").max().item()
-        last = at_each_age.max("period").min().item()
+        starts = at_each_age.min("period")
+        first, last = starts.max().item(), at_each_age.max("period").min().item()
+        first_cohort = float((starts - starts["age"]).max())
+    span = float(first), float(last + width)
     return Series(
-        name, values, age_widths, age_reached, width, float(first), float(last + width), labels
+        name, values, age_widths, age_reached, width, *span, labels, first_cohort=first_cohort
     )
 
 
@@ -167,7 +177,7 @@ def by_period(table: Labelled, name: str) -> Labelled:
     return table
 
 
-def _width_of_bare_periods(periods: Floats, age_widths: Floats, step: float | None) -> float:
+def width_of_bare_periods(periods: Floats, age_widths: Floats, step: float | None) -> float:
     """Labels 1950, 1955, ... are five-year periods if the ages or the step are five years wide.
 
     Otherwise they are single years, with gaps between them.
@@ -217,8 +227,11 @@ def _on_periods(values: xr.DataArray, start: float, end: float, width: float) ->
 
 
 def _held_backwards(values: xr.DataArray, whole: xr.DataArray, first: float) -> xr.DataArray:
-    """Before `first`, an unknown rate takes the earliest known one at its age."""
-    return values.where(values.notnull() | (values["period"] >= first), _first_known(whole))
+    """Before `first`, an unknown rate takes its age's earliest, unless it is after the last."""
+    is_later = values["period"] > whole["period"].where(whole.notnull()).max("period")
+    return values.where(
+        values.notnull() | (values["period"] >= first) | is_later, _first_known(whole)
+    )
 
 
 def _held_forwards(values: xr.DataArray, whole: xr.DataArray, end: float) -> xr.DataArray:

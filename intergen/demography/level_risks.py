@@ -1,0 +1,70 @@
+"""Rates per woman at risk, carried to other cells before they are turned into births.
+
+The births of a rank depend on the women whom earlier years have left at its risk. So it is the
+risks that are held, interpolated or split, and never the births that were worked out from them.
+"""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from intergen.core.grid import TOLERANCE, Floats, common_divisor, regular_labels, time_dimension
+from intergen.demography.age_groups import closed_widths
+from intergen.demography.time_series import period_series
+
+
+def held(risks: xr.DataArray, end: float, until: float, name: str) -> xr.DataArray:
+    """From the date `end` on, each age keeps its last risks."""
+    time, widths = str(time_dimension(risks)), closed_widths(risks, name)
+    width = period_series(risks, widths, name, None).period_width or float(widths[0])
+    labels = risks[time].values
+    added = max(math.ceil((until - labels[-1]) / width), 0)
+    labels = np.append(labels, regular_labels(labels[-1] + width, width, added))
+    longer = risks.drop_vars(f"{time}_width", errors="ignore").reindex({time: labels})
+    is_known = longer.notnull().any("rank")
+    last = longer.isel({time: is_known.cumsum(time).argmax(time)}).drop_vars(time)
+    dates = longer[time] + longer["age"] * (time == "cohort")
+    filled = longer.where(is_known | (dates < end - width - TOLERANCE), last)
+    return _with_width(filled, time, width)
+
+
+def interpolated(risks: xr.DataArray, name: str) -> xr.DataArray:
+    """With a line drawn across the periods that have no risk at all."""
+    series = period_series(risks, closed_widths(risks, name), name, None)
+    if not series.gaps().size:
+        return risks
+    filled = series.between(series.first, series.end, interpolate=True).values
+    kept = {key: label for key, label in risks.coords.items() if "period" not in label.dims}
+    filled = filled.assign_coords(kept).rename(risks.name).assign_attrs(risks.attrs)
+    return _with_width(filled, "period", series.period_width)
+
+
+def after_gaps_before(risks: xr.DataArray, start: float, name: str) -> xr.DataArray:
+    """No cohort can be followed across a gap, so the years before it serve for nothing."""
+    gaps = period_series(risks, closed_widths(risks, name), name, None).gaps()
+    earlier = gaps[gaps < start]
+    return risks.isel(period=risks["period"].values > earlier[-1]) if earlier.size else risks
+
+
+def in_squares(risks: xr.DataArray, name: str) -> tuple[xr.DataArray, float]:
+    """In cells as long as they are wide, so that cohorts can be followed; and the widest before."""
+    ages = closed_widths(risks, name)
+    periods = np.full(risks.sizes["period"], period_series(risks, ages, name, None).period_width)
+    side = common_divisor([*ages, periods[0]])
+    squares = split(split(risks, "age", ages, side), "period", periods, side)
+    return squares, float(max(*ages, periods[0]))
+
+
+def split(risks: xr.DataArray, dimension: str, widths: Floats, width: float) -> xr.DataArray:
+    """Each part of a group has the group's risk."""
+    parts = np.rint(widths / width).astype(int)
+    starts = zip(risks[dimension].values, parts, strict=True)
+    labels = np.concatenate([regular_labels(first, width, count) for first, count in starts])
+    repeated = risks.isel({dimension: np.repeat(np.arange(parts.size), parts)})
+    return _with_width(repeated.assign_coords({dimension: labels}), dimension, width)
+
+
+def _with_width(risks: xr.DataArray, dimension: str, width: float) -> xr.DataArray:
+    widths = (dimension, np.full(risks.sizes[dimension], float(width)))
+    return risks.assign_coords({f"{dimension}_width": widths})
