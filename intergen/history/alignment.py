@@ -7,7 +7,7 @@ import xarray as xr
 
 from intergen.core import validators
 from intergen.core.assumptions import assume
-from intergen.core.batches import align_batches
+from intergen.core.batches import align_batches, is_lazy
 from intergen.core.grid import TIME_DIMENSIONS, Labels, on_grid, positions, time_dimension
 from intergen.core.validators import refuse_where
 from intergen.core.wording import describe_labels, describe_span, number
@@ -23,10 +23,12 @@ def conform(
     ages_from: str,
     prefix: str = "",
     ranked: Collection[str] = ("fertility", "rank_shares"),
+    later: Collection[str] = (),
 ) -> dict[str, xr.DataArray]:
     """Put named inputs on the ages of one of them and on their common periods, and check them.
 
-    Only the `ranked` inputs may be by birth rank.
+    Only the `ranked` inputs may be by birth rank. The caller answers for the values of those that
+    it will check `later`.
     """
     arrays = {
         key: _labelled(value, key, prefix + key, key in ranked)
@@ -46,7 +48,7 @@ def conform(
         arrays |= _on_common_dates(arrays, dimension, step, prefix)
     arrays = align_batches(arrays)
     for key, array in arrays.items():
-        if not array.chunks:
+        if not (is_lazy(array) or key in later):
             valid_values.require_valid(key, array, prefix + key)
     if "rank_shares" in arrays and not (arrays["rank_shares"].chunks or arrays["calendar"].chunks):
         valid_values.require_a_rank_for_every_birth(

@@ -1,41 +1,58 @@
 """A History from rates as they are published."""
 
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
 
 from intergen.core.arithmetic import divide_or_zero
 from intergen.core.batches import align_batches, batch_dimensions
-from intergen.core.grid import on_grid, whole_steps
+from intergen.core.grid import on_grid, regular_labels, whole_steps
 from intergen.core.results import returns
 from intergen.core.validators import AnyTable, source_name
 from intergen.core.wording import number
 from intergen.demography import lexis
 from intergen.demography.age_groups import DEFAULT_OLDEST_AGE
 from intergen.demography.common_grid import choose_dates, choose_step, require_no_gaps
+from intergen.demography.conditional_rates import is_conditional
+from intergen.demography.counted_parity import AT_RISK, IMPLIED, CountedParity
 from intergen.demography.fertility_series import all_ranks, births_series, fertility_series
+from intergen.demography.graduation import graduated
+from intergen.demography.migrant_numbers import (
+    Grid,
+    Migrants,
+    is_in_numbers,
+)
 from intergen.demography.migration_series import migration_series
 from intergen.demography.mortality_series import mortality_series, survival_on_grid
 from intergen.demography.sex_ratio_series import sex_ratio_on_grid, sex_ratio_series
+from intergen.demography.sexes import SEXES
 from intergen.demography.time_series import Series
 from intergen.errors import InputError
+from intergen.history.assembly import default_sex_ratio
 from intergen.history.chunks import by_chunks, chunked_batch, first_member
-from intergen.history.from_surfaces import from_surfaces
+from intergen.history.known_size import known_size
+from intergen.history.lived_rates import from_lived_rates
+from intergen.history.migration_rates import migration_rates
 from intergen.history.schema import HISTORY_VARIABLES
 from intergen.history.valid_values import require_valid
+from intergen.history.with_migrants import (
+    constant_migration_rates,
+    dates_of_migrants,
+    require_fitting_options,
+)
 
 
 @returns(HISTORY_VARIABLES)
 def from_rates(
     fertility: AnyTable,
-    mortality: xr.Dataset | AnyTable | None,
+    mortality: xr.Dataset | AnyTable | float | None,
     step: float | None = None,
     *,
     births: AnyTable | None = None,
     migration: AnyTable | None = None,
-    male_mortality: xr.Dataset | AnyTable | None = None,
+    male_mortality: xr.Dataset | AnyTable | float | None = None,
     sex_ratio: AnyTable | float | None = None,
     oldest_age: float | None = None,
     start: float | None = None,
@@ -43,6 +60,11 @@ def from_rates(
     backfill: bool = False,
     hold: bool = False,
     interpolate: bool = False,
+    migration_pattern: AnyTable | str | None = None,
+    total: AnyTable | float | None = None,
+    population: AnyTable | None = None,
+    graduate: bool = False,
+    kannisto: bool = False,
 ) -> xr.Dataset:
     """Build a History from rates as they are published.
 
@@ -54,12 +76,16 @@ def from_rates(
         fertility: births of both sexes per woman and year, by `age` and `period`, in any Lexis
             shape. It may be by `rank`, per woman of any parity or per woman of the parity before.
         mortality: female life tables by `age` and `period`, in any form that `life_table` takes.
-            With None nobody dies, which serves for `infer_survival`.
+            A life expectancy, or an array of them, stands for its `model_life_table`. With None
+            nobody dies, which serves for `infer_survival`.
         step: the width of age groups and periods, in years; by default the finest that the tables
             allow.
         births: numbers of births by the mother's `age`, for the `births` closure.
         migration: net migrants per person and year, by `age`, and by `sex` or the same for both.
-        male_mortality: male life tables, for results on both sexes.
+            With no `age` they are totals by `period`, of both sexes unless they are by `sex`: crude
+            rates under the name "migration" or "rate", and otherwise persons. Persons may be by
+            `age` too, as `infer_migration` gives them. They need `total` or `population`.
+        male_mortality: male life tables or life expectancies, for results on both sexes.
         sex_ratio: boys born per girl, as a number or by `period`; 1.05 if not given. A period of
             the model has the mean of its years.
         oldest_age: where the last age group ends, in years; by default the first step at or after
@@ -68,9 +94,19 @@ def from_rates(
         year: the date on which the History ends, and from which its periods are counted back; by
             default the last that all tables cover.
         backfill: hold each table's first rates for the earlier years that the population of `year`
-            needs, or back to `start`.
-        hold: keep each table's last rates up to `year`.
+            needs, or back to `start`. Totals and numbers of migrants are 0 in those years.
+        hold: keep each table's last rates up to `year`; conditional ones stay so per woman at risk.
         interpolate: fill gaps inside a series, linearly in time.
+        migration_pattern: how totals are shared among ages and sexes: "family" (the default),
+            "labour", or a table of net migrants by `age` and `sex`, to any scale.
+        total: for migrants in persons, the number of people at the end of the History; of both
+            sexes if there is `male_mortality`. Of a census, only the size is taken.
+        population: in place of `total`, a census at any date of the History. Each cohort's migrants
+            are set against its count, as a projection or a back-projection of that census needs. If
+            it is by `parity`, conditional rates apply to its women from its last date on; rates
+            with no dates then need `year`.
+        graduate: first split every table into single years of age and time, as `graduate` does.
+        kannisto: close the life tables at old ages by Kannisto's law, as in `life_table`.
 
     Returns:
         A History: a Dataset of `reproduction`, `calendar`, `survival` and `sex_ratio`, with a
@@ -102,22 +138,40 @@ def from_rates(
             "backfill": backfill,
             "hold": hold,
             "interpolate": interpolate,
+            "graduate": graduate,
+            "kannisto": kannisto,
         }
+        tables |= {"migration_pattern": migration_pattern, "total": total, "population": population}
         return _lazily(tables | options | {"step": step})
     oldest = oldest_age or _default_oldest_age(step or 1)
+    has_level = getattr(fertility, "name", None) != "calendar" or population is None
+    if graduate:
+        fertility, births = _single(fertility, "fertility"), _single(births, "births")
+        migration, population = _single(migration, "migration"), _single(population, "population")
+    counted = CountedParity.of(fertility, population, year)
+    if counted and not (is_in_numbers(migration) and total is None):
+        population = None  # No migrants are set against it.
+    require_fitting_options(migration, migration_pattern, total, population, mortality is not None)
     if mortality is None:
         mortality = xr.DataArray(np.zeros(201), coords={"age": np.arange(201)}, name="qx")
-    series = {
-        "fertility": fertility_series(fertility, step, oldest, backfill),
-        "survival": mortality_series(mortality, "female", step, oldest),
-    }
+    life_tables = partial(
+        mortality_series, step=step, oldest_age=oldest, kannisto=kannisto, graduate=graduate
+    )
+    if counted is None:
+        given = fertility_series(
+            fertility, step, oldest, backfill, year if hold else None, interpolate, start
+        )
+    else:
+        given = counted.risks(fertility, step, year)
+    series = {"fertility": given, "survival": life_tables(mortality, "female")}
     if births is not None:
         series["births"] = births_series(births, step, oldest)
-    if migration is not None:
+    numbers = migration if is_in_numbers(migration) else None
+    if migration is not None and numbers is None:
         series["migration"] = migration_series(migration, "female", step, oldest)
     if male_mortality is not None:
-        series["male_survival"] = mortality_series(male_mortality, "male", step, oldest)
-        if migration is not None and "sex" in migration.dims:
+        series["male_survival"] = life_tables(male_mortality, "male")
+        if migration is not None and numbers is None and "sex" in migration.dims:
             series["male_migration"] = migration_series(migration, "male", step, oldest)
 
     step = choose_step(list(series.values()), step)
@@ -126,6 +180,10 @@ def from_rates(
             f"The oldest age, {number(oldest)}, must be two or more whole steps of {number(step)} "
             f"years. Pass `oldest_age={number(max(_default_oldest_age(step), 2 * step))}`."
         )
+    migrants = None
+    if numbers is not None:
+        migrants = Migrants.of(numbers, migration_pattern, "migration", step)
+        series["migrants"] = dates_of_migrants(migrants, step)
     known_years = _known_years(series)
     if isinstance(sex_ratio, xr.DataArray) and "period" in sex_ratio.dims:
         name = source_name(sex_ratio, "sex_ratio")
@@ -133,18 +191,58 @@ def from_rates(
         series["sex_ratio"] = sex_ratio_series(sex_ratio, name, step)
     first, end = choose_dates(list(series.values()), step, oldest, start, year, backfill, hold)
     latest = max(series.values(), key=lambda one: one.first)
+    series.pop("migrants", None)
     series = {key: one.between(first, end, interpolate) for key, one in series.items()}
+    if counted is not None and not series["fertility"].gaps().size:
+        ages = regular_labels(0, step, whole_steps(oldest, step))
+        series["fertility"] = counted.births(
+            series["fertility"], given, xr.DataArray(ages, {"age": ages})
+        )
     require_no_gaps(list(series.values()))
 
     if "sex_ratio" in series:
         sex_ratio = sex_ratio_on_grid(series.pop("sex_ratio"), step)
     surfaces = _surfaces(series, step, whole_steps(oldest, step))
-    history = from_surfaces(**surfaces, sex_ratio=sex_ratio)
+    boys = default_sex_ratio() if sex_ratio is None else sex_ratio
+    surfaces["sex_ratio"] = cast(xr.DataArray, boys) if np.ndim(boys) else xr.DataArray(boys)
+    if migrants is not None:
+        sexes = SEXES[: 1 + (male_mortality is not None)]
+        periods = max(whole_steps(end - first, step), 1)
+        grid = Grid(first, step, periods, sexes, whole_steps(oldest, step) + 1)
+        moves = migrants.on_grid(grid, hold=hold, interpolate=interpolate, backfill=backfill)
+        if not latest.dated:
+            surfaces |= constant_migration_rates(surfaces, moves, migrants, grid)
+        else:
+            size = known_size(migrants, grid, total, population)
+            surfaces |= migration_rates(surfaces, moves, migrants, grid, size, has_level=has_level)
+    history = from_lived_rates(surfaces)
     history.attrs |= known_years
     history.attrs["fertility_source"] = series["fertility"].name
+    has_triangles = counted is not None or "triangle" in getattr(fertility, "dims", ())
+    history.attrs |= _wide_groups(series["fertility"], has_triangles)
+    if is_conditional(fertility):
+        history.attrs[AT_RISK] = " ".join(sorted(counted.marks)) if counted else IMPLIED
+    if (first_cohort := series["fertility"].first_cohort) is not None:
+        history.attrs["fertility_first_cohort"] = first_cohort
     if latest.dated:  # So that a history too short for its use can name the file at fault.
         history.attrs |= {"latest_source": latest.name, "latest_source_start": latest.first}
     return history
+
+
+def _single(table: object, kind: str) -> Any:
+    is_table = isinstance(table, xr.DataArray)
+    return (
+        graduated(cast(xr.DataArray, table), source_name(table, kind), kind) if is_table else table
+    )
+
+
+def _wide_groups(fertility: Series, has_triangles: bool) -> dict[str, list[float]]:
+    """The bounds of the age groups, if the rates are taken as level over several years of age."""
+    widths = fertility.age_widths
+    if fertility.by_age_reached or has_triangles or not 1 < widths.max() < np.inf:
+        return {}
+    bounds = fertility.values["age"].values[0] + np.append(0, widths.cumsum())
+    return {"fertility_ages": bounds.tolist()}
 
 
 def _known_years(series: dict[str, Series]) -> dict[str, list[float]]:
@@ -175,7 +273,7 @@ def _lazily(arguments: dict[str, Any]) -> xr.Dataset:
 
 
 def _surfaces(series: dict[str, Series], step: float, groups: int) -> dict[str, xr.DataArray]:
-    """The arguments of `from_surfaces`."""
+    """The argument of `from_lived_rates`."""
     surfaces = {}
     for key, one in series.items():
         if key.endswith("survival"):
@@ -189,15 +287,11 @@ def _surfaces(series: dict[str, Series], step: float, groups: int) -> dict[str, 
             total = at_start + at_end
             surfaces[key] = total if key == "births" else total.copy(data=np.expm1(total.values))
     surfaces = align_batches(surfaces)
-    # A cohort's size at the start of the period is its size at the end over this ratio.
-    ratio = surfaces["survival"] * (1 + surfaces.get("migration", 0))
     rates = surfaces["fertility"] + surfaces["early"]
     early = divide_or_zero(all_ranks(surfaces.pop("early")), all_ranks(rates))
-    # One factor for all ranks, so that parity can be had again from the rates as they were given.
-    fertility = rates * (1 - early + divide_or_zero(early, ratio))
-    if "rank" in fertility.dims:
-        fertility = fertility.assign_coords(rank=series["fertility"].values["rank"])
-    return surfaces | {"fertility": fertility, "early_share": early}
+    if "rank" in rates.dims:
+        rates = rates.assign_coords(rank=series["fertility"].values["rank"])
+    return surfaces | {"fertility": rates, "early_share": early}
 
 
 def _default_oldest_age(step: float) -> float:

@@ -81,6 +81,9 @@ def from_surfaces(
         "male_survival": male_survival,
         "male_migration": male_migration,
     }
-    variables = conform(given, "survival")
-    variables |= level_and_calendar(variables.pop("fertility"), variables["sex_ratio"])
+    is_ranked = "rank" in getattr(fertility, "dims", ())  # A sum over ranks could hide a minus.
+    variables = conform(given, "survival", later=[] if is_ranked else ["fertility"])
+    variables |= level_and_calendar(
+        variables.pop("fertility"), variables["sex_ratio"], unchecked=not is_ranked
+    )
     return assemble(variables)

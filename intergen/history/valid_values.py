@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from intergen.core import validators
-from intergen.core.threads import by_rows
+from intergen.core.grid import Floats, Integers
+from intergen.core.threads import age_sums, by_rows, merged_bits, span_in_use
 from intergen.core.validators import refuse_where
 from intergen.demography.plausibility import (
     HIGHEST_TOTAL_FERTILITY,
@@ -14,7 +15,7 @@ from intergen.demography.plausibility import (
     require_survivors_never_rise,
 )
 
-_SUM_TOLERANCE = 1e-3
+SUM_TOLERANCE = 1e-3
 
 
 def require_valid(key: str, array: xr.DataArray, name: str) -> None:
@@ -30,7 +31,7 @@ def require_a_rank_for_every_birth(
     validators.require_dimension(shares, "rank", name)
     total = shares.sum("rank").where(calendar > 0, 1)
     refuse_where(
-        abs(total - 1) > _SUM_TOLERANCE,
+        abs(total - 1) > SUM_TOLERANCE,
         total,
         name,
         "the shares add up to {value} instead of 1",
@@ -65,7 +66,7 @@ def _calendar(values: xr.DataArray, name: str) -> None:
     validators.require_not_negative(values, name)
     total = values.sum("age")
     refuse_where(
-        (abs(total - 1) > _SUM_TOLERANCE) & (total > 0),  # A period without births has no calendar.
+        (abs(total - 1) > SUM_TOLERANCE) & (total > 0),  # A period without births has no calendar.
         total,
         name,
         "the shares add up to {value} instead of 1",
@@ -142,13 +143,27 @@ def is_plainly_valid(key: str, variable: xr.Variable) -> bool:
 
     def passes(rows: slice) -> bool:
         block = values[rows]
-        if not block.min() >= low:
-            return False
         if rule is _calendar:
-            return bool(np.abs(np.einsum("...i->...", block) - 1).max() <= _SUM_TOLERANCE)
+            return bool(block.min() >= 0 and np.abs(age_sums(block) - 1).max() <= SUM_TOLERANCE)
         if rule is _fertility:
-            total = np.einsum("...i->...", block).max() * variable.sizes.get("rank", 1)
-            return bool(total <= HIGHEST_TOTAL_FERTILITY)
-        return bool(block.max() <= high) and (rule is not _survivors or np.diff(block).max() <= 0)
+            most = HIGHEST_TOTAL_FERTILITY / variable.sizes.get("rank", 1)
+            return bool(block.min() >= 0 and age_sums(block).max() <= most)
+        if low == 0 and block.dtype == float:  # As integers, negatives and NaN are the largest.
+            within = block.view(np.uint64).max() <= np.float64(high).view(np.uint64)
+        else:
+            within = block.min() >= low and block.max() <= high
+        return bool(within) and (rule is not _survivors or np.diff(block).max() <= 0)
 
     return all(by_rows(passes, values))
+
+
+def fertile_cells(calendars: Floats) -> np.ndarray | None:
+    """From (..., period, age): where any member has births, if all are plainly valid."""
+
+    def survey(rows: slice) -> Integers:
+        bits = merged_bits(calendars[rows], kept=2)
+        gaps = np.abs(age_sums(calendars[rows][..., span_in_use(bits)]) - 1)
+        return bits if gaps.max() <= SUM_TOLERANCE else np.full_like(bits, -1)
+
+    bits = merged_bits(np.array(by_rows(survey, calendars)), kept=2)
+    return bits > 0 if bits.min() >= 0 else None

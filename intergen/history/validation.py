@@ -1,12 +1,13 @@
 """Checking a History, which its user may have edited, as it enters a function."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from intergen.core.assumptions import assume, assume_aloud, assumptions_of
-from intergen.core.batches import MODEL_DIMENSIONS
+from intergen.core.batches import MODEL_DIMENSIONS, is_lazy
 from intergen.core.grid import TIME_DIMENSIONS, time_dimension
 from intergen.core.validators import source_name
 from intergen.core.wording import number
@@ -52,10 +53,13 @@ def _needs_no_alignment(history: xr.Dataset) -> bool:
     return all(np.all(np.abs(np.diff(grid) - ages[1]) <= 1e-8 * ages[1]) for grid in grids)
 
 
-def check_history(history: xr.Dataset, lazy: bool = False) -> xr.Dataset:
+def check_history(
+    history: xr.Dataset, lazy: bool = False, later: Collection[str] = ()
+) -> xr.Dataset:
     """The History in order, once it holds its rules. Being a Dataset, it may have been edited.
 
     If it may stay `lazy`, the values that Dask holds are left to be checked when they are used.
+    The caller answers for the values of the variables that it will check `later`.
     """
     name = source_name(history, "history")
     missing = [key for key in REQUIRED if key not in getattr(history, "data_vars", ())]
@@ -72,12 +76,13 @@ def check_history(history: xr.Dataset, lazy: bool = False) -> xr.Dataset:
     if "period" in history.coords and "period" not in history.dims:
         assume(f"The rates of the period {number(history['period'])} stand for every period.")
     # A constructor has warned of its own ratio, but not of one that was set since.
-    if not history["sex_ratio"].chunks:
+    if not is_lazy(history["sex_ratio"]):
         warn_of_odd_sex_ratio(history["sex_ratio"], said=assumptions_of(history))
     history = history if lazy or not history.chunks else history.compute()
     stored = history.data_vars.variables
     if _needs_no_alignment(history) and all(
-        one.chunks or valid_values.is_plainly_valid(str(key), one) for key, one in stored.items()
+        is_lazy(one) or key in later or valid_values.is_plainly_valid(str(key), one)
+        for key, one in stored.items()
     ):
         return history.assign_attrs(source=name)
     variables = {key: history[key] for key in HISTORY_VARIABLES if key in history}
