@@ -13,7 +13,7 @@ from intergen.matrices.window import Window
 
 
 class Bands(NamedTuple):
-    """By (mother's age from the `youngest`, daughters, member): loops run along the members."""
+    """By (daughters, mother's age from the `youngest`, member): loops run along the members."""
 
     descendance: Floats
     ascendance: Floats
@@ -25,18 +25,17 @@ class Bands(NamedTuple):
 def bands(part: Window, closure: Weights, view: View, split: int) -> Bands:
     groups, members, ages = part.ages.size, part.shape[0], coefficients.mother_ages(part, closure)
     # Only the ages with births are filled in.
-    fertility, alive = np.empty((2, ages.stop, groups, members))
+    fertility, alive = np.empty((2, groups, ages.stop, members)).swapaxes(1, 2)
     level, calendar = (part.surface(key).T for key in ("reproduction", "calendar"))
     fertility[ages] = calendar[ages]
     fertility[ages] *= np.ascontiguousarray(level if len(level) == 1 else level[ages])
-    ratios = np.broadcast_to(part.ratios().T, (groups, groups, members))
-    alive[0], alive[1:, groups - ages.stop :] = ratios[0], 1
-    cohorts, survivors = alive[0], np.empty((groups, members))
-    for age in range(1, groups):
-        survivors[age - 1] = cohorts[0]
-        kept = alive[age, :-age] if age < ages.stop else None
-        cohorts = np.multiply(ratios[age, :-age], cohorts[1:], out=kept, order="C")
-    survivors[-1] = cohorts[0]
+    ratios = np.broadcast_to(part.ratios().transpose(1, 2, 0), (groups, groups, members))
+    # From the earliest period on, by cohort. Mothers outside the matrix keep the value 1.
+    cohorts = np.ones((groups + ages.stop, members))
+    for period in reversed(range(groups)):
+        cohorts[period:groups] *= ratios[period, : groups - period]
+        alive[ages, period] = cohorts[period:][ages]
+    survivors = cohorts[:groups]
 
     lean = part.with_rates(fertility.T, alive.T)
     young = coefficients.descendance_band(lean, ages, split).T
@@ -47,46 +46,49 @@ def bands(part: Window, closure: Weights, view: View, split: int) -> Bands:
     if closure == "births" or view == "cohort":  # The mothers outside the matrix may have no level.
         mothers = np.add.outer(range(ages.start, ages.stop), range(old.shape[1]))
         old[(mothers < split) | (mothers >= groups)] = 0
-    return Bands(
-        np.ascontiguousarray(young), np.ascontiguousarray(old), ages.start, regular, survivors.T
-    )
+    young, old = (np.ascontiguousarray(band.swapaxes(0, 1)) for band in (young, old))
+    return Bands(young, old, ages.start, regular, survivors.T)
 
 
 def products_by_diagonals(matrix: Bands, groups: int, both: bool) -> Product:
     """From x, and y if `both`, by (vector, member, cohort), to G x and y G."""
     young, old, youngest = matrix[:3]
-    count, split, members = young.shape
+    split, count, members = young.shape
     margin = youngest + count
     padded = np.zeros((groups + 2 * margin, members))
     vector, (row, cell) = padded[margin:-margin], padded.strides
 
     def by_daughter(band: Floats) -> tuple[Floats, Floats]:
-        """The sum over a of band[a, i] vector[i + a]."""
+        """The sum over a of band[i, a] vector[i + a]."""
         return band, as_strided(padded[margin + youngest :], band.shape, (row, row, cell))
 
     def by_mother(band: Floats, first: int, end: int) -> tuple[Floats, Floats]:
-        """The sum over a of band[a, j - a] vector[j - a]. Stray cells meet zeros in the vector."""
-        shape, start = (count, end - first, members), first - youngest
-        sheared = as_strided(band[0, start:], shape, (band.strides[0] - row, row, cell))
-        return sheared, as_strided(padded[margin + start :], shape, (-row, row, cell))
+        """The sum over a of band[j - a, a] vector[j - a]."""
+        shape, start = (end - first, count, members), first - youngest
+        before, after = max(count - 1 - start, 0), max(end - youngest - len(band), 0)
+        if before or after:
+            band = np.pad(band, ((before, after), (0, 0), (0, 0)))
+        sheared = as_strided(band[before + start :], shape, (count * row, (1 - count) * row, cell))
+        return sheared, as_strided(padded[margin + start :], shape, (row, -row, cell))
 
     reach = min(split + margin - 1, groups)  # The end of the mothers that descendance reaches.
     right = [
         (slice(split), by_daughter(young)),
         (slice(split, None), by_mother(old, split, groups)),
     ]
-    of_young, of_old = by_mother(young, youngest, reach), by_daughter(old)
+    if both:
+        of_young, of_old = by_mother(young, youngest, reach), by_daughter(old)
 
     def products(vectors: Floats) -> Floats:
         images = np.zeros((len(vectors), groups, members))
         vector[:] = vectors[0].T
         for rows, terms in right:
-            np.einsum("aim,aim->im", *terms, out=images[0, rows])
+            np.einsum("iam,iam->im", *terms, out=images[0, rows])
         if both:
             vector[:split], vector[split:] = vectors[1, :, :split].T, 0
-            np.einsum("aim,aim->im", *of_young, out=images[1, youngest:reach])
+            np.einsum("iam,iam->im", *of_young, out=images[1, youngest:reach])
             vector[:split], vector[split:] = 0, vectors[1, :, split:].T
-            images[1, : old.shape[1]] += np.einsum("aim,aim->im", *of_old)
+            images[1, : len(old)] += np.einsum("iam,iam->im", *of_old)
         return np.ascontiguousarray(images.mT)
 
     return products

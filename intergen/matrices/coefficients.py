@@ -259,6 +259,8 @@ def _check_split(window: Window, split: int, split_age: float) -> None:
             f"{window.name}: a split at age {number(split_age)} leaves some cohorts with neither "
             f"mothers nor daughters in the model. {remedy}."
         )
+    if window.fertile_groups[-1] <= min(split, groups - split):
+        return
     last, first = (window.calendar_of(period) for period in (split - 1, 0))
     mothers_too_old, daughters_unborn = last[..., groups - split + 1 :], first[..., split + 1 :]
     for lost, cause in (

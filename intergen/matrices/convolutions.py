@@ -64,35 +64,38 @@ def products_by_fft(
     descendance: Convolution, ascendance: Convolution, split: int, members: int, both: bool
 ) -> Product:
     """From x, and y if `both`, by (vector, member, cohort), to G x and y G, in one transform."""
-    groups = descendance.kernel.shape[-1]
-    span = max(
-        np.flatnonzero(band.kernel.any(axis=0)).max(initial=0) for band in (descendance, ascendance)
-    )
+    kernels = np.array(np.broadcast_arrays(descendance.kernel, ascendance.kernel))
+    groups, fertile = kernels.shape[-1], np.flatnonzero(kernels.any(axis=(0, 1)))
+    low, high = (int(fertile[0]), int(fertile[-1])) if fertile.size else (0, 0)
+    # Each band's rows, and the columns that they reach.
+    young, mothers = slice(0, split), slice(low, min(split + high, groups))
+    old, daughters = slice(split, groups), slice(max(split - high, 0), groups - low)
     # The products are circular. This length keeps what wraps around out of the rows that are read.
-    size = _fast_size(max(groups, split + span, groups - split + span))
-    young = np.arange(groups) < split
+    size = _fast_size(max(split, groups - split) + high - low)
+    diagonals, ages = np.zeros((*kernels.shape[:2], size)), np.arange(low, high + 1)
+    diagonals[0][:, ages - low] = kernels[0, :, low : high + 1]
+    diagonals[1][:, split - daughters.start - ages] = kernels[1, :, low : high + 1]
+    spectra = np.fft.rfft(diagonals)
+    spectra = np.array([spectra.conj(), spectra][: 1 + both])
 
-    def scale(values: Floats | None, kept: np.ndarray | bool = True) -> Floats:
-        own = np.where(kept, 1.0 if values is None else values[:, :groups], 0)
-        return np.broadcast_to(own, (members, groups))
+    def side(cohorts: slice, scale: Floats | None) -> tuple[slice, Floats]:
+        return cohorts, np.ones((1, groups))[:, cohorts] if scale is None else scale[:, cohorts]
 
-    rows = np.array([scale(descendance.daughters, young), scale(ascendance.mothers, ~young)])
-    columns = np.array(
-        [scale(descendance.mothers, np.arange(groups) < split + span), scale(ascendance.daughters)]
-    )
-    before, after = np.array([columns, rows][: 1 + both]), np.array([rows, columns][: 1 + both])
-    kernels = np.broadcast_arrays(descendance.kernel, ascendance.kernel)
-    down, up = np.fft.rfft(kernels, size)
-    spectra = np.array([[down.conj(), up], [down, up.conj()]][: 1 + both])
+    rows = side(young, descendance.daughters), side(old, ascendance.mothers)
+    columns = side(mothers, descendance.mothers), side(daughters, ascendance.daughters)
     padded = np.zeros((1 + both, 2, members, size))
 
     def products(vectors: Floats) -> Floats:
-        np.multiply(before, vectors[:, None], out=padded[..., :groups])
+        for vector, inputs, sides in zip(vectors, padded, (columns, rows), strict=False):
+            for band, (cohorts, scale) in zip(inputs, sides, strict=True):
+                np.multiply(scale, vector[:, cohorts], out=band[:, : scale.shape[-1]])
         spectrum = np.fft.rfft(padded)
         spectrum *= spectra
-        return np.asarray(
-            np.einsum("vbmi,vbmi->vmi", np.fft.irfft(spectrum, size)[..., :groups], after)
-        )
+        images, found = np.zeros(vectors.shape), np.fft.irfft(spectrum, size)
+        for image, outputs, sides in zip(images, found, (rows, columns), strict=False):
+            for band, (cohorts, scale) in zip(outputs, sides, strict=True):
+                image[:, cohorts] += scale * band[:, : scale.shape[-1]]
+        return images
 
     return products
 

@@ -5,7 +5,7 @@ An axis along which the values are constant has length 1.
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -55,14 +55,18 @@ class Frame:
     @cached_property
     def batch(self) -> xr.DataArray:
         """An array with the dimensions and labels of the batch, and no values of interest."""
-        sizes = {name: self.history.sizes[name] for name in batch_dimensions(self.history)}
+        sizes = self.batch_sizes
         coords = {d: self.history[d] for d in sizes if d in self.history.coords}
         return xr.DataArray(np.broadcast_to(0, (*sizes.values(),)), dims=[*sizes], coords=coords)
 
     @cached_property
+    def batch_sizes(self) -> dict[Hashable, int]:
+        return {name: self.history.sizes[name] for name in batch_dimensions(self.history)}
+
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """Of the batch axes."""
-        return self.batch.shape
+        return tuple(self.batch_sizes.values())
 
     @cached_property
     def first_member(self) -> int | None:
@@ -116,7 +120,7 @@ class Frame:
         for key, time in self.times.items():
             variable = self.history.variables[key]
             rank = {"rank"} & set(variable.dims)
-            dimensions = (*self.batch.dims, *rank, time or "period", "age")
+            dimensions = (*self.batch_sizes, *rank, time or "period", "age")
             order = [variable.dims.index(name) for name in dimensions if name in variable.dims]
             shape = [variable.sizes.get(name, 1) for name in dimensions]
             arrays[key] = variable.values.transpose(order).reshape(shape)
@@ -164,8 +168,8 @@ class Frame:
             self.surface("calendar")[..., ::-1, :] if time == "period" else calendar
         )
 
-    def part(self, members: slice) -> Self:
-        """A run of the batch's members, along one axis. Its arrays are views where they can be."""
+    def arrays_of(self, members: slice) -> dict[str, Floats]:
+        """The `arrays` for a run of the batch's members, along one axis; views if they can be."""
         flat = np.arange(members.start, members.stop)
         places = np.unravel_index(flat, self.shape) if self.shape else ()
 
@@ -178,14 +182,18 @@ class Frame:
             index = tuple(place * (size > 1) for place, size in zip(places, batch, strict=True))
             return np.asarray(values[index])
 
+        return {key: cut(values) for key, values in self.arrays.items()}
+
+    def part(self, members: slice) -> Self:
+        """The same frame on a run of the batch's members."""
         part = replace(self)
         vars(part).update(
             {
                 key: getattr(self, key)
-                for key in ("ages", "batch", "times", "labels", "fertile_groups")
+                for key in ("ages", "batch_sizes", "times", "labels", "fertile_groups")
             },
-            arrays={key: cut(values) for key, values in self.arrays.items()},
-            shape=(flat.size,),
+            arrays=self.arrays_of(members),
+            shape=(members.stop - members.start,),
             first_member=(self.first_member or 0) + members.start,
         )
         return part
@@ -215,12 +223,13 @@ class Frame:
         self, variables: Mapping[str, tuple[tuple[str, ...], Floats]], batch: bool = True
     ) -> xr.Dataset:
         """Whole arrays, each with its dimensions after those of the `batch`, labelled at once."""
-        first = self.batch.dims * batch
+        first = (*self.batch_sizes,) * batch
+        labels = {
+            name: self.history.variables[name] for name in first if name in self.history.coords
+        }
         coords = self._coords({name for dims, _ in variables.values() for name in dims})
         arrays = {key: ((*first, *dims), values) for key, (dims, values) in variables.items()}
-        return xr.Dataset(
-            arrays, (dict(self.batch.coords) if batch else {}) | coords | self._cohorts()
-        )
+        return xr.Dataset(arrays, labels | coords | self._cohorts())
 
     def with_cohorts(self, result: xr.Dataset) -> xr.Dataset:
         """The result with the first year of each cohort's births beside its age."""

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -19,8 +20,11 @@ from intergen.demography.age_groups import age_step
 from intergen.demography.common_grid import starts_too_late
 from intergen.demography.ranks import require_ranks
 from intergen.errors import InputError
+from intergen.history.valid_values import fertile_cells, require_valid
 from intergen.history.validation import check_history
 from intergen.matrices.frame import Frame
+
+_MANY_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,19 @@ class Window(Frame):
         history = self.history.drop_vars(["migration", "male_migration"], errors="ignore")
         return replace(self, history=history)
 
+    @property
+    def survival_varies(self) -> bool:
+        """Between the members of the batch, migration included."""
+        keys = {"survival", "migration"} & {*self.times}
+        return any(math.prod(self.array(key).shape[:-2]) > 1 for key in keys)
+
+    @property
+    def has_ragged_start(self) -> bool:
+        """The younger ages had fertility rates before the History's first date."""
+        attrs = self.history.attrs
+        is_latest = attrs.get("latest_source") == attrs.get("fertility_source")
+        return is_latest and "fertility_first_cohort" in attrs
+
     def with_rates(self, fertility: Floats, alive: Floats) -> "Window":
         """A trial of other values for these two, which is much faster than another History."""
         trial = copy.copy(self)
@@ -129,10 +146,16 @@ class Window(Frame):
 
 
 def open_window(
-    history: xr.Dataset, year: float | None, *, whole: bool = False, lazy: bool = False
+    history: xr.Dataset,
+    year: float | None,
+    *,
+    whole: bool = False,
+    lazy: bool = False,
+    later: Collection[str] = (),
 ) -> Window:
     """Check a History and a reference date. Look back one lifetime, or to the start if `whole`."""
-    history = check_history(history, lazy)
+    is_surveyed = not (lazy or later) and _has_many_calendars(history)
+    history = check_history(history, lazy, ["calendar"] if is_surveyed else later)
     name = source_name(history, "history")
     step = age_step(history.variables["age"].values, name)
     depth = history.sizes["age"]
@@ -155,8 +178,27 @@ def open_window(
             )
     window = Window(history, year, step, depth, year_is_given=year_is_given)
     if whole and times:
-        return replace(window, depth=max(depth, whole_steps(year - window.first_date, step)))
+        window = replace(window, depth=max(depth, whole_steps(year - window.first_date, step)))
+    if is_surveyed:
+        _survey_calendars(window)
     return window
+
+
+def _has_many_calendars(history: xr.Dataset) -> bool:
+    calendar = getattr(history, "variables", {}).get("calendar")
+    if calendar is None or calendar.size <= _MANY_CELLS:
+        return False
+    return "period" in calendar.dims and calendar.ndim > 2
+
+
+def _survey_calendars(window: Window) -> None:
+    """One pass over a large batch checks them, and finds the ages with births."""
+    fertile = fertile_cells(window.array("calendar"))
+    if fertile is None:
+        require_valid("calendar", window.history["calendar"], f"{window.name}, calendar")
+    elif window.array("reproduction").any():
+        rows = window.rows("period", np.arange(window.depth))
+        vars(window)["fertile_groups"] = np.flatnonzero(fertile[rows].any(axis=0))
 
 
 def require_room_for_squares(window: Window, arrays: int) -> None:
@@ -181,7 +223,7 @@ def require_lifetime_of_rates(window: Window, backfill: bool) -> None:
         if 0 <= first - attrs.get("latest_source_start", np.inf) < window.step:
             name, first = attrs["latest_source"], attrs["latest_source_start"]
         reason = f"the population of {number(window.year)}"
-        raise starts_too_late(name, first, window.oldest_cohort, reason)
+        raise starts_too_late(name, first, window.oldest_cohort, reason, window.has_ragged_start)
 
 
 def held_rates(time: str, first: float, needed: float, step: float) -> str:

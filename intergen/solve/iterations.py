@@ -11,7 +11,7 @@ import numpy as np
 from intergen.core.grid import Floats
 from intergen.matrices.convolutions import Piece, Product, Rows
 
-Solver = Literal["auto", "structured", "dense", "arpack"]
+Solver = Literal["auto", "structured", "compiled", "dense", "arpack"]
 
 LARGEST_RESIDUAL = 1e-10
 _FIRST_RUN, _LONGEST_RUN, _MOST_RUNS = 4, 6, 40
@@ -51,7 +51,7 @@ def by_sweeps(
         if vector is right:
             root[:] = np.einsum("im,im->m", left, image) / np.einsum("im,im->m", left, right)
         np.subtract(image, root * vector, out=image)
-        return np.asarray(np.abs(image, out=image).sum(axis=0) / root)
+        return np.asarray(np.abs(image, out=image).sum(axis=0) / np.abs(root))
 
     def converge(vector: Floats, blocks: Rows) -> Floats:
         residual, worst, times = error(vector, blocks), 0.0, _FIRST_RUN
@@ -105,7 +105,7 @@ def by_arnoldi(
         vectors /= vectors.sum(axis=-1, keepdims=True)
         images = products(vectors)
         root = np.vecdot(vectors[-1], images[0]) / np.vecdot(vectors[-1], vectors[0])
-        residual = np.abs(images - root[:, None] * vectors).sum(axis=-1).max(axis=0) / root
+        residual = np.abs(images - root[:, None] * vectors).sum(axis=-1).max(axis=0) / abs(root)
         if not np.any(residual[regular] > target):
             break
     # One more product makes the entries that must be 0 exactly so.

@@ -1,7 +1,11 @@
 """The cohorts of women alive at a date: their sizes, and the rates that each has lived through."""
 
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -26,6 +30,8 @@ from intergen.matrices.window import (
 from intergen.solve.reconstruction import Closure, reconstruct
 
 NOT_CLIPPED = "The shares are given as they come, not clipped."
+# Each keeps its History, so that no other can come to have the same `id`.
+_solved: ContextVar[dict[Hashable, tuple[xr.Dataset, xr.Dataset]]] = ContextVar("structures")
 
 
 @dataclass(frozen=True)
@@ -105,6 +111,16 @@ def by_child(values: Floats) -> Floats:
     return np.where(child <= mother, values[..., mother, np.maximum(mother - child, 0)], 0.0)
 
 
+@contextmanager
+def solving_once() -> Iterator[None]:
+    """Inside the block, a structure that several results rest on is solved for the first alone."""
+    token = _solved.set({})
+    try:
+        yield
+    finally:
+        _solved.reset(token)
+
+
 def present_cohorts(
     history: xr.Dataset,
     year: float | None,
@@ -125,9 +141,11 @@ def present_cohorts(
         if total is not None:
             raise InputError("The population has its own size. Leave out `total=`.")
         return _counted(window, population)
-    result = reconstruct(
-        history, year, closure, view, split_age=split_age, total=total, backfill=backfill
-    )
+    solved, key = _solved.get({}), (id(history), year, closure, view, split_age, backfill)
+    if key not in solved or total is not None:
+        options: dict[str, Any] = {"split_age": split_age, "total": total, "backfill": backfill}
+        solved[key] = history, reconstruct(history, year, closure, view, **options)
+    _, result = solved[key]
     inherit(result)
     births = result["cohort_births"]
     if total is not None:

@@ -1,6 +1,7 @@
 """The age structure that a History implies."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, get_args
 
@@ -17,12 +18,14 @@ from intergen.core.validators import require_choice
 from intergen.core.wording import number
 from intergen.errors import InputError
 from intergen.history.chunks import by_chunks, chunked_batch
+from intergen.history.validation import check_history
 from intergen.matrices import coefficients
 from intergen.matrices.coefficients import View
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
+from intergen.solve.compiled import batches
 from intergen.solve.iterations import Solver
 from intergen.solve.renewal import renewal_births
-from intergen.solve.roots import RootProblem, members_at_once, path_for
+from intergen.solve.roots import EXPLICIT, RootProblem, members_at_once, path_for
 
 Closure = Literal["calendar", "births", "renewal"]
 Layout = dict[str, tuple[str, ...]]
@@ -73,7 +76,8 @@ def reconstruct(
         left: give the left vector too, which takes up to twice as long. By default a single
             population has it, and a batch does not.
         solver: "auto" uses the matrix's structure, and an explicit matrix for any member on which
-            that fails. "structured", "dense" and "arpack" force one method, for comparison.
+            that fails. With the extra `fast`, large batches go to a compiled kernel. "structured"
+            (with NumPy), "compiled", "dense" and "arpack" force one method, for comparison.
         progress: a function that is told, as work goes on, how many of how many are done.
 
     Returns:
@@ -102,7 +106,9 @@ def reconstruct(
     if total is not None and not 0 < total < np.inf:
         raise InputError(f"`total={number(total)}` is not a number of people. Give one above 0.")
     lazy = bool(chunked_batch(history))
-    window = open_window(history, year, whole=closure == "renewal", lazy=lazy)
+    is_compiled = closure != "renewal" and not lazy and batches.is_chosen(history, solver)
+    later = batches.CHECKED_ON_THE_WAY if is_compiled else ()
+    window = open_window(history, year, whole=closure == "renewal", lazy=lazy, later=later)
     attrs: dict[str, object] = {"closure": closure, "view": view}
     problem = None
     if closure == "renewal":
@@ -112,10 +118,7 @@ def reconstruct(
         split_age = coefficients.split_age_or_default(window, split_age)
         left = not window.shape if left is None else left
         problem = RootProblem(closure, view, split_age, solver, path_for(window, closure), left)
-        attrs |= {
-            "split_age": split_age,
-            "solver": problem.path if solver in ("auto", "structured") else solver,
-        }
+        attrs |= {"split_age": split_age, "solver": solver if solver in EXPLICIT else problem.path}
     layout = _layout(window, problem, total)
 
     if lazy:
@@ -135,13 +138,18 @@ def reconstruct(
             solve, {"history": window.history}, member, dict.fromkeys(layout, window.batch.dims)
         )
     else:
+        _require_room(window, layout)
+        if problem and is_compiled:
+            problem, progress = _with_compiled_attempt(window, problem, progress), None
+            attrs["compiled"] = "with Numba"
         if problem:
             coefficients.check_general(window, problem.closure, view, problem.split_age, backfill)
         values, explicit = _solve(window, problem, layout, total, progress)
         result = window.dataset({key: (dims, values[key]) for key, dims in layout.items()})
         if explicit and solver == "auto":
             attrs["solver"] = f"{attrs['solver']}, and explicit for {explicit:,}"
-    return result.assign_attrs(attrs)
+    result.attrs |= attrs
+    return result
 
 
 def _layout(window: Window, problem: RootProblem | None, total: float | None) -> Layout:
@@ -158,6 +166,27 @@ def _sizes(window: Window, dimensions: tuple[str, ...]) -> tuple[int, ...]:
     return tuple(window.ages.size if name == "age" else 2 for name in dimensions)
 
 
+def _require_room(window: Window, layout: Layout) -> None:
+    members = math.prod(window.shape)
+    require_memory(
+        8 * members * sum(math.prod(_sizes(window, dims)) for dims in layout.values()),
+        f"{window.name}: the results of {members:,} members",
+        "Pass a History in chunks, which Dask solves one at a time.",
+    )
+
+
+def _with_compiled_attempt(
+    window: Window, problem: RootProblem, progress: Progress | None
+) -> RootProblem:
+    split = coefficients.groups_under(window, problem.split_age)
+    attempt = batches.attempt(window, problem.closure, problem.view, split, problem.left, progress)
+    if not attempt.plainly_valid:
+        check_history(window.history)
+    elif window.array("reproduction").any():
+        vars(window)["fertile_groups"] = np.flatnonzero(attempt.fertile)  # It spares a pass.
+    return replace(problem, attempt=attempt)
+
+
 def _solve(
     window: Window,
     problem: RootProblem | None,
@@ -168,13 +197,8 @@ def _solve(
     """The values of the result, and how many members needed an explicit matrix."""
     members = math.prod(window.shape)
     shapes = {key: _sizes(window, dims) for key, dims in layout.items()}
-    require_memory(
-        8 * members * sum(map(math.prod, shapes.values())),
-        f"{window.name}: the results of {members:,} members",
-        "Pass a History in chunks, which Dask solves one at a time.",
-    )
     values = {key: np.empty((members, *shape)) for key, shape in shapes.items()}
-    if shared := members > 1 and not _survival_varies(window):
+    if shared := members > 1 and not window.survival_varies:
         values["survivors"] = np.broadcast_to(window.survivors().ravel(), values["survivors"].shape)
 
     def solve(block: slice) -> int:
@@ -200,16 +224,12 @@ def _solve(
         return explicit
 
     path = problem.path if problem else path_for(window, "calendar")
+    path = "shared" if problem and problem.attempt else path  # Only vectors are left to handle.
     explicit = in_blocks(solve, members, members_at_once(window, path), progress)
     return {
         key: values[key].reshape(*window.shape, *shapes[key]) if window.shape else values[key][0]
         for key in values
     }, sum(explicit)
-
-
-def _survival_varies(window: Window) -> bool:
-    keys = {"survival", "migration"} & {*window.times}
-    return any(math.prod(window.array(key).shape[:-2]) > 1 for key in keys)
 
 
 def _structure(part: Window, births: Floats, total: float | None, own: dict[str, Floats]) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from intergen.core.grid import Floats
+from intergen.demography.cohort_component import stable_growth
 from intergen.errors import InputError
 from intergen.matrices.window import Window, require_births_in_every_period
 from intergen.solve.iterations import LARGEST_RESIDUAL
@@ -43,20 +44,3 @@ def renewal_births(part: Window) -> tuple[Floats, Floats]:
             "Check the level of fertility, above all in the first age group."
         )
     return births, residual
-
-
-def stable_growth(net_maternity: Floats) -> Floats:
-    """The growth rate r, per step, at which sum_a K[a] exp(-r a) = 1.
-
-    The logarithm of the sum is convex and falling in r, so Newton's method converges from any
-    start. It needs K[0] < 1 and some other K above 0.
-    """
-    ages = np.arange(net_maternity.shape[-1])
-    growth = np.zeros(net_maternity.shape[:-1])
-    for _ in range(100):
-        terms = net_maternity * np.exp(-growth[..., None] * ages)
-        total = terms.sum(axis=-1)
-        growth = growth + np.log(total) * total / (terms @ ages)
-        if np.all(np.abs(total - 1) < 1e-14):
-            break
-    return np.asarray(growth)

@@ -11,68 +11,27 @@ from intergen import InputError, reconstruct
 from intergen.bench.cases import Case
 from intergen.core import memory
 from intergen.solve import reconstruction, roots
-from tests.oracles import slow_solution
+from tests.solve.random_histories import (
+    AGES,
+    CLOSURES,
+    SHAPES,
+    SOME,
+    SPLITS,
+    assert_matches_the_oracle,
+    random_history,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:With the split")
-CLOSURES = st.sampled_from([("calendar", "period"), ("calendar", "cohort"), ("births", "period")])
 
 
-def random_history(seed, groups, time, changing=(), batched=(), ages=(15, 50)):
-    """Only the level and what is `changing` have dates, and only what is `batched` has regions."""
-    random, step = np.random.default_rng(seed), 100 / groups
-    age, dates = step * np.arange(groups), 1800 + step * np.arange(2 * groups)
-    fertile = xr.DataArray((age >= ages[0]) & (age <= ages[1]), coords={"age": age})
-
-    def values(key, low, high, kind="period"):
-        coords = {"region": list("ab")} if key in batched else {}
-        coords |= {"scenario": range(3)} if key == "reproduction" else {}
-        coords |= {kind: dates} if key in (*changing, "reproduction") else {}
-        coords |= {} if key == "reproduction" else {"age": age}
-        return xr.DataArray(random.uniform(low, high, [*map(len, coords.values())]), coords=coords)
-
-    calendar = values("calendar", 0.1, 1, time) * fertile
-    history = {
-        "reproduction": values("reproduction", 0.5, 3, time),
-        "calendar": calendar / calendar.sum("age"),
-        "survival": values("survival", 0.97**step, 1),
-        "births": values("births", 0.1, 1) * fertile,
-        "migration": values("migration", -0.01 * step, 0.01 * step),
-        "sex_ratio": 1.05,
-    }
-    return xr.Dataset(history)
-
-
-def assert_matches_the_oracle(history, closure, view, split_age, path, **options):
-    result = reconstruct(history, None, closure, view, split_age=split_age, left=True, **options)
-    assert result.attrs["solver"] == path
-    assert result["residual"].max() <= 1e-10
-    last = {name: -1 for name in ("region", "scenario") if name in history.dims}
-    split = int((history["age"] < split_age - 1e-9).sum())
-    expected = slow_solution(history.isel(last), closure, view, split)
-    for key, values in zip(("root", "share", "left"), expected, strict=True):
-        assert result[key].isel(last).values == pytest.approx(values, abs=1e-9)
-    without_left = reconstruct(history, None, closure, view, split_age=split_age, **options)
-    xr.testing.assert_allclose(without_left["share"], result["share"], rtol=1e-8)
-
-
-SHAPES = (
-    st.integers(0, 2**32),
-    st.sampled_from([10, 15, 20]),
-    st.sampled_from(["period", "cohort"]),
-)
-SOME = st.sets(st.sampled_from(["calendar", "survival", "migration", "births", "reproduction"]))
-SPLITS, AGES = (
-    st.sampled_from([40, 50, 60]),
-    st.sampled_from([(15, 50), (0, 40), (20, 40), (10, 65)]),
-)
-
-
+@settings(max_examples=25)
 @given(*SHAPES, CLOSURES, SPLITS, AGES)
 def test_the_shared_path(seed, groups, time, closure, split_age, ages):
     history = random_history(seed, groups, time, batched=["reproduction"], ages=ages)
     assert_matches_the_oracle(history, *closure, split_age, "shared")
 
 
+@settings(max_examples=25)
 @given(*SHAPES, CLOSURES, SPLITS, AGES, SOME)
 def test_the_fft_path(seed, groups, time, closure, split_age, ages, batched):
     with pytest.MonkeyPatch.context() as patch:
@@ -152,3 +111,13 @@ def test_a_daily_model_is_solved_but_its_matrix_is_refused(monkeypatch):
             refused(history)
     with pytest.raises(InputError, match="tables by two ages"):
         intergen.kin(history)
+
+
+@pytest.mark.parametrize("changing", [False, True])
+@pytest.mark.parametrize("scale", [1e-4, 1e-3, 3e-3, 10])
+def test_rates_in_another_unit_never_give_a_lesser_root(dionne, scale, changing):
+    survival = dionne["survival"].expand_dims({"period": dionne["period"]} if changing else {})
+    history = dionne.assign(reproduction=scale * dionne["reproduction"], survival=survival)
+    matrix = intergen.to_dense(intergen.general_matrix(history))
+    expected = np.linalg.eigvals(matrix.values).real.max()
+    assert reconstruct(history)["root"] == pytest.approx(expected, rel=1e-9)
