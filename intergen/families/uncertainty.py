@@ -12,13 +12,13 @@ from intergen.core.results import Meaning, returns
 from intergen.core.threads import Progress
 from intergen.demography import ranks
 from intergen.errors import InputError, ModelWarning
-from intergen.history.draws import Errors, draw_histories
+from intergen.history.draws import Errors, in_runs
 from intergen.matrices.coefficients import View
 from intergen.matrices.window import open_window, require_room_for_squares
 from intergen.solve.living_cohorts import Cohorts
 from intergen.solve.reconstruction import Closure, reconstruct
 
-_CELLS_AT_ONCE = 1_500_000
+_CELLS_AT_ONCE = 2_500_000  # Larger arrays get new pages from the system for every run.
 VARIABLES = {
     f"{key}_{bound}": Meaning(f"{bound} bound of the {what}", "1")
     for bound in ("lower", "upper")
@@ -77,10 +77,13 @@ def uncertainty(
     require_room_for_squares(window, 10 * window.history.sizes.get("rank", 1))
     values = math.prod(window.shape) * window.ages.size * (1 + window.history.sizes.get("rank", 0))
     require_memory(24 * draws * values, f"The results of {draws:,} draws", "Pass fewer `draws=`.")
-    at_once = max(_CELLS_AT_ONCE // (math.prod(window.shape) * window.depth * window.ages.size), 1)
-    random, parts = np.random.default_rng(seed), []
-    for done in range(0, draws, at_once):
-        drawn = draw_histories(window.history, min(at_once, draws - done), random, errors)
+    at_once = max(_CELLS_AT_ONCE // (values * window.depth), 1)
+    periods = slice(None)
+    if closure != "renewal" and {"period", "cohort", "rank"} & {*window.history.dims} == {"period"}:
+        end = int((window.history["period"] < window.year - window.step / 2).sum())
+        periods = slice(max(end - window.ages.size, 0), end)  # A root needs only a lifetime.
+    parts, done = [], 0
+    for drawn in in_runs(window.history, draws, at_once, seed, errors, periods):
         with warnings.catch_warnings():
             if done:  # The first draws have given the same warnings.
                 warnings.simplefilter("ignore", ModelWarning)
@@ -88,8 +91,9 @@ def uncertainty(
         parts.append(result[[key for key in ("share", "root") if key in result]])
         if "rank" in drawn.dims:
             parts[-1]["parity_share"] = _parity_shares(drawn, year)
+        done += drawn.sizes["draw"]
         if progress:
-            progress(min(done + at_once, draws), draws)
+            progress(done, draws)
     every = xr.concat(parts, "draw", data_vars="all", coords="minimal", compat="override")
     bounds = every.quantile([(1 - confidence) / 2, (1 + confidence) / 2], "draw", skipna=False)
     intervals = {
