@@ -13,6 +13,7 @@ from intergen.core.results import Meaning, returns
 from intergen.core.validators import AnyTable, require_choice
 from intergen.core.wording import number
 from intergen.demography.census import date_of
+from intergen.demography.ranks import has_ranks
 from intergen.demography.sexes import SEXES
 from intergen.errors import InputError
 from intergen.matrices import coefficients
@@ -20,6 +21,7 @@ from intergen.matrices.coefficients import NEGLIGIBLE_LOSS, View, Weights
 from intergen.matrices.labelled import MATRIX, from_dense
 from intergen.matrices.window import Window, open_window, require_lifetime_of_rates
 from intergen.projection.held_rates import rests_on_held_rates
+from intergen.projection.past_families import PAST_FAMILIES, children_by_mother, women_by_parity
 from intergen.projection.start import starting_people, window_between
 
 VARIABLES = {
@@ -34,7 +36,7 @@ VARIABLES = {
 }
 
 
-@returns(VARIABLES)
+@returns(VARIABLES | PAST_FAMILIES)
 def backproject(
     history: xr.Dataset,
     population: AnyTable,
@@ -46,6 +48,7 @@ def backproject(
     survivors_only: bool = False,
     backfill: bool = False,
     hold: bool = False,
+    by_mother_age: bool = False,
 ) -> xr.Dataset:
     """Carry a population back in time.
 
@@ -62,6 +65,7 @@ def backproject(
         survivors_only: leave the other cohorts missing. This needs no rates from before `to`.
         backfill: hold the History's first rates for the years before it starts.
         hold: keep the History's last rates for the years after it ends.
+        by_mother_age: also give the children by their mother's age, which is a large table.
 
     Returns:
         A Dataset of
@@ -70,7 +74,11 @@ def backproject(
         - its `source`: "census", "survival", "ascendance" (from daughters) or "unknown";
         - `held`: true for the cells that rest on rates held from other years;
         - by `period`, `births` of both sexes, their `births_source`, and `mothers_generation`:
-          births over total fertility, which is Calot's mean size of the mothers' cohorts.
+          births over total fertility, which is Calot's mean size of the mothers' cohorts;
+        - with ranks, `parity_share` and `women_by_parity` (year, age, parity), and `parity_held`
+          (year, age), true where they rest on held rates;
+        - with `by_mother_age`, `children` (year, age, mother_age), whether she is alive or not, and
+          `children_of_living_mothers`. They are missing where some mothers are not known.
 
     Source: Dionne (1996), matrices III and IV.
 
@@ -117,6 +125,12 @@ def backproject(
     held = rests_on_held_rates(window, dates, source)
     if (census.rest > 0).any() and census.open_from == groups:
         assume(f"{census.name}: those aged {number(groups * window.step)} and over are left out.")
+    elif (census.rest > 0).any() and not survivors_only:
+        assume(
+            f"{census.name}: the count of those aged {number(census.open_from * window.step)} and "
+            "over is not used. They are traced from their daughters, so the total is not the "
+            "census's even at its own date."
+        )
 
     periods = steps if survivors_only else window.cohorts
     births = born.sum(axis=-2) if sexes > 1 else born[..., 0, :] * (1 + boys)
@@ -148,9 +162,15 @@ def backproject(
         },
         {"closure": closure, "view": view},
     )
-    return result.assign_coords(
+    result = result.assign_coords(
         {**window.batch.coords, "age_width": ("age", np.full(groups, window.step))}
     )
+    if has_ranks(window.history):
+        result.update(women_by_parity(window, result["population"], backfill))
+    if by_mother_age:
+        girls = born[..., 0, :]
+        result.update(children_by_mother(window, result["population"], girls, closure, backfill))
+    return result
 
 
 @returns(MATRIX)

@@ -1,35 +1,70 @@
 """Cohort-component projection."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from intergen.core.arithmetic import divide_or_zero
-from intergen.core.assumptions import assume, assume_aloud
-from intergen.core.grid import Floats, regular_labels
+from intergen.core.assumptions import assume, assume_aloud, inherit
+from intergen.core.batches import align_batches
+from intergen.core.grid import Floats
 from intergen.core.results import Meaning, returns
-from intergen.core.validators import ROUNDING, AnyTable, source_name
-from intergen.core.wording import describe_span, number
+from intergen.core.validators import AnyTable
+from intergen.core.wording import number
 from intergen.demography import ranks
 from intergen.demography.census import date_of
-from intergen.demography.migration_series import counts_people, share_dying
-from intergen.demography.sexes import SEXES
+from intergen.demography.cohort_component import ChildrenBrought, Components, Course, Moves
+from intergen.demography.migrant_numbers import Grid, Migrants, refuse_pattern
+from intergen.demography.migration_series import counts_people
+from intergen.demography.open_course import (
+    in_persons,
+    require_enough_people,
+    settled,
+    warn_of_migration_twice,
+    warn_of_odd_totals,
+)
 from intergen.errors import InputError
-from intergen.matrices.coefficients import groups_under
 from intergen.matrices.window import Window, open_window
-from intergen.projection.migrants import children_brought, migrants_on_grid
+from intergen.projection.indicators import (
+    deaths_and_migrants,
+    dependency_ratio,
+    life_expectancy,
+    mean_age_of_mothers,
+)
+from intergen.projection.migrants import with_children_brought
+from intergen.projection.observed import against_observed
 from intergen.projection.parity import projected_parity
-from intergen.projection.start import starting_people, window_between
-from intergen.projection.steps import Components, aged
+from intergen.projection.scenarios import Future
+from intergen.projection.start import (
+    grid_of,
+    on_dates,
+    starting_people,
+    window_between,
+    with_open_group,
+)
+from intergen.projection.steps import components_of
+from intergen.projection.targets import Targets
 
-DEPENDENT_UNTIL = 15
+NO_MIGRATION = "There is no migration: the population is closed."
+_LOW_OPEN_AGE = 80
+_OF_MOVES = ("timing", "sex", "period", "age")
 PROJECTION = {
     "population": Meaning("people", "count"),
     "births": Meaning("births of both sexes in the period", "count"),
     "deaths": Meaning("deaths in the period", "count"),
     "net_migrants": Meaning("net migrants in the period", "count"),
+    "deaths_by_age": Meaning("deaths in the period, by the cohort's age group at its end", "count"),
+    "total_fertility": Meaning("children per woman", "1"),
+    "mean_age": Meaning("mean age at childbearing", "year"),
+    "life_expectancy": Meaning("life expectancy at birth", "year"),
+    "dependency_ratio": Meaning("people under 15 or from 65, for each one in between", "1"),
     "parity_share": Meaning("share of the women of each age who have this parity", "1"),
+    "women_by_parity": Meaning("women who have this parity", "count"),
+    "observed_total": Meaning("people in the population compared with", "count"),
+    "size_error": Meaning("projected size over that of the population compared with, less 1", "1"),
+    "dissimilarity": Meaning("share of people who would have to change group", "percent"),
 }
 
 
@@ -45,6 +80,9 @@ def project(
     hold: bool = False,
     backfill: bool = False,
     interpolate: bool = False,
+    migration_pattern: AnyTable | str | None = None,
+    targets: xr.Dataset | AnyTable | None = None,
+    observed: AnyTable | None = None,
 ) -> xr.Dataset:
     """Carry a population forwards through a History's rates, by the cohort-component method.
 
@@ -54,19 +92,33 @@ def project(
             group is open unless it is marked closed. Men are projected if the History has male
             survival.
         year: the first date; by default the population's last.
-        to: the last date; by default the end of the History.
+        to: the last date; by default the end of the History, or of the last target's period.
         migrants: net numbers in each `period`, by `age` and `sex`, beside any rates in the History.
             With no `period` they are for each step, or for the years of a `period_width`. Half come
-            at the start of each step and half at its end, in the age group given.
+            at the start of each step and half at its end, in the age group given. With no `age`
+            they are totals, in persons or as a crude rate, as in `from_rates`.
         children_with_mothers: under age 15, migration is that of the migrant women's children.
         hold: keep the last rates and migrants for the years beyond them.
-        backfill: hold the History's first rates for the years before it starts.
+        backfill: hold the History's first rates for the years before it starts, and take earlier
+            `migrants` as 0.
         interpolate: fill gaps between the periods of `migrants`, linearly in time.
+        migration_pattern: how totals are shared among ages and sexes: "family" (the default),
+            "labour", or a table of net migrants by `age` and `sex`, to any scale.
+        targets: the levels that each scenario reaches, as in `from_targets`. The path of
+            `net_migrants` starts from the last `migrants` before `year`, and takes their place.
+        observed: populations to compare with, by `year` and `age`.
 
     Returns:
-        A Dataset of `population` (year, sex, age), whose last group is open; `births` of both sexes
-        (period); `deaths`, migrants' included, and `net_migrants` (period, sex); and, if the rates
-        have ranks, `parity_share` (year, age, parity).
+        A Dataset, by `scenario` too if the targets have several, of
+
+        - `population` (year, sex, age), whose last group is open, and its `dependency_ratio`;
+        - `births` of both sexes (period), `deaths` and `net_migrants` (period, sex), which add up
+          to the change in population. The deaths include those of migrants;
+        - `deaths_by_age` (period, sex, age), by the cohort's age group at the period's end;
+        - `total_fertility` and `mean_age` of mothers (period), and `life_expectancy` (period, sex);
+        - with ranks, `parity_share` and `women_by_parity` (year, age, parity);
+        - with `observed`, its `observed_total`, the relative `size_error`, and `dissimilarity` in
+          points (year).
 
     Source: Preston, Heuveline and Guillot (2001), chapter 6.
 
@@ -79,124 +131,156 @@ def project(
         1,704 million
     """
     year = date_of(population, year)
-    if to is None and not (at_end := open_window(history, None)).dated:
+    at_end = open_window(history, None)
+    moving = None
+    if migrants is not None:
+        moving = Migrants.of(migrants, migration_pattern, "migrants", at_end.step)
+    if targets is not None:
+        future = Future.of(history, targets, year, to, backfill, population)
+        if moving is not None and (parts := _with_and_without_migrants(future.targets)):
+            run = partial(project, history, population, year, future.window.year, migrants=migrants)
+            options: dict[str, Any] = {"backfill": backfill, "interpolate": interpolate}
+            options |= {"children_with_mothers": children_with_mothers, "observed": observed}
+            patterns = (migration_pattern, migration_pattern if moving.are_totals else None)
+            results = [
+                run(targets=part, migration_pattern=pattern, **options)
+                for part, pattern in zip(parts, patterns, strict=True)
+            ]
+            return _in_order(results, parts, future.targets)
+        if "net_migrants" in future.targets:
+            totals = future.net_migrants(moving, population)
+            moving = Migrants.of(totals, migration_pattern, future.targets.name, at_end.step)
+        history, to, hold = future.as_history(future.surfaces()), future.window.year, True
+    elif to is None and not at_end.dated:
         raise InputError("The rates are constant, so the projection has no end. Pass `to=`.")
+    elif to is None and at_end.year <= year:
+        raise InputError(
+            f"{at_end.name}: its rates end in {number(at_end.year)}, and the population is of "
+            f"{number(year)}. Add later rates, or pass `to=` and `hold=True` to keep the last."
+        )
+    if moving is None or not moving.are_totals:
+        refuse_pattern(migration_pattern, "no migration is given as totals")
+    if moving is None and "migration" not in history:
+        assume(NO_MIGRATION)
     window = window_between(
         history, year, at_end.year if to is None else to, backfill=backfill, hold=hold
     )
     window, census = starting_people(window, population, year)
     census.require_complete()
-    sexes, steps = SEXES[: census.groups.sizes["sex"]], window.depth
-    start = np.append(
-        window.plain(census.groups, "sex", "age")[..., : census.open_from],
-        window.plain(census.rest.fillna(0), "sex")[..., None],
-        axis=-1,
+    grid = grid_of(window, census)
+    if (open_age := census.open_from * grid.step) < _LOW_OPEN_AGE:
+        assume(
+            f"{census.name}: the open group {number(open_age)}+ dies as a stationary population's "
+            "would. Where the old are growing in number, that can give a tenth too many deaths."
+        )
+    moves = Moves.by_age_at_end(np.zeros((1, grid.periods, grid.groups)))
+    if moving is not None:
+        numbers = moving.on_grid(grid, hold=hold, interpolate=interpolate, backfill=backfill)
+        numbers = align_batches({"the history": window.batch, moving.name: numbers})[moving.name]
+        window = window.with_batch_of(numbers, *_OF_MOVES)
+        moves = Moves(*np.moveaxis(window.plain(numbers, *_OF_MOVES), -4, 0))
+    start = with_open_group(window, census)
+    if migrants is not None and moving is not None and targets is None:
+        _warn_if_rates(migrants, moving, start)
+    rates = components_of(window, census.open_from, len(grid.sexes))
+    if moving is not None:
+        warn_of_migration_twice(rates, moves, moving.name)
+    window = replace(window, depth=grid.periods + window.ages.size + 1)
+    children = None
+    if children_with_mothers:
+        rates, moves, children = with_children_brought(window, grid, rates, moves)
+        if moving is not None and moving.are_totals:
+            assume_aloud("With the children of migrant women, net migrants differ from the totals.")
+    course = _course(rates, start, moves, moving, children, window, grid)
+
+    result = _labelled(window, grid, rates, course)
+    if ranks.has_ranks(window.history):
+        women = course.people[..., 0, :, :]
+        shares, parities = projected_parity(window, population, women, backfill)
+        dimensions = (*window.batch.dims, "year", "age", "parity")
+        result["parity_share"] = (dimensions, shares)
+        result["women_by_parity"] = (dimensions, shares * women[..., None])
+        result["parity"] = parities
+    return (
+        result
+        if observed is None
+        else result.assign(against_observed(result["population"], observed))
     )
-    counts = np.zeros((len(sexes), steps, start.shape[-1]))
-    if migrants is not None:
-        wider, counts = migrants_on_grid(
-            window, migrants, sexes, start.shape[-1], hold=hold, interpolate=interpolate
-        )
-        _warn_if_rates(migrants, start)
-        # A batch that only the migrants have must reach the population too.
-        if wider.batch.dims != window.batch.dims:
-            options = {
-                "children_with_mothers": children_with_mothers,
-                "hold": hold,
-                "backfill": backfill,
-                "interpolate": interpolate,
-            }
-            return project(
-                wider.history, population, year, window.year, migrants=migrants, **options
-            )
-    components = Components.of(window, census.open_from, len(sexes))
-    window = replace(window, depth=steps + window.ages.size + 1)
-    dependants = (
-        min(groups_under(window, DEPENDENT_UNTIL), census.open_from) * children_with_mothers
-    )
-    if dependants and window.dated and year - DEPENDENT_UNTIL < window.first_date:
-        assume("The first rates stand for the earlier births of migrant women.")
-
-    dates, flows = [start], []
-    for period in reversed(range(steps)):
-        people, *events = _step(
-            window, components, period, dates[-1], counts[..., period, :], dependants
-        )
-        dates.append(people)
-        flows.append(events)
-    births, deaths = (np.stack(values, window.batch.ndim) for values in zip(*flows, strict=True))
-    people = np.stack(dates, axis=-3)
-    newborn = births[..., None] * components.sex_shares[..., ::-1].mT
-    net_migrants = np.diff(people.sum(axis=-1), axis=-2) - newborn + deaths
-
-    batch, years = window.batch.dims, regular_labels(year, window.step, steps + 1)
-    widths = np.append(np.full(census.open_from, window.step), np.inf)
-    result = xr.Dataset(
-        {
-            "population": ((*batch, "year", "sex", "age"), people, {"projected_after": year}),
-            "births": ((*batch, "period"), births),
-            "deaths": ((*batch, "period", "sex"), deaths),
-            "net_migrants": ((*batch, "period", "sex"), net_migrants),
-        },
-        {"year": years, "period": years[:-1], "sex": sexes, "age": components.ages},
-    ).assign_coords({**window.batch.coords, "age_width": ("age", widths)})
-    if "rank" in window.history.dims and window.history.sizes["rank"] > ranks.is_open(
-        window.history
-    ):
-        shares = projected_parity(window, population, people[..., 0, :], backfill)
-        result["parity_share"] = ((*batch, "year", "age", "parity"), shares)
-        result["parity"] = ranks.counted(
-            "parity", 0, shares.shape[-1] - 1, ranks.is_open(window.history)
-        )
-    return result
 
 
-def _warn_if_rates(migrants: xr.DataArray, people: Floats) -> None:
+def _with_and_without_migrants(targets: Targets) -> list[xr.Dataset]:
+    """If only some scenarios have that target. The others keep the migrants that are given."""
+    has = targets.has("net_migrants") if "net_migrants" in targets else xr.DataArray(False)
+    if has.dims != ("scenario",) or has.all():
+        return []
+    table = targets.table.assign_attrs(source=targets.name)
+    return [table.isel(scenario=kept) for kept in (has.values, ~has.values)]
+
+
+def _in_order(results: list[xr.Dataset], parts: list[xr.Dataset], targets: Targets) -> xr.Dataset:
+    inherit(*results)
+    members = [
+        one if "scenario" in one.dims else one.expand_dims(scenario=part["scenario"].values)
+        for one, part in zip(results, parts, strict=True)
+    ]
+    whole = xr.concat(members, "scenario", data_vars="all", coords="minimal", compat="override")
+    return whole.sel(scenario=targets.table["scenario"].values)
+
+
+def _warn_if_rates(table: xr.DataArray, migrants: Migrants, people: Floats) -> None:
     """Rates that have lost their name are still far too small to be people."""
-    if not counts_people(migrants) and 0 < abs(migrants).max() < min(1, 1e-4 * people.max()):
+    is_unnamed = not (counts_people(table) or migrants.is_crude_rate)
+    if is_unnamed and 0 < abs(table).max() < min(1, 1e-4 * people.max()):
         assume_aloud(
-            f"{source_name(migrants, 'migrants')}: its values are taken as numbers of people, "
-            "though they are small enough to be rates. Rates go to from_rates, as `migration=`."
+            f"{migrants.name}: its values are taken as numbers of people, though they are small "
+            "enough to be rates. Rates go to from_rates, as `migration=`."
         )
 
 
-def _step(
-    window: Window, rates: Components, period: int, start: Floats, migrants: Floats, dependants: int
-) -> tuple[Floats, Floats, Floats]:
-    """The people at the end of a period, its births, and its deaths by sex."""
-    survival = rates.survival[..., period, :]
-    on_their_own = np.arange(start.shape[-1]) >= dependants
-    growth = 1 + rates.migration[..., period, :] * on_their_own
-    at_start = migrants / 2 * (np.arange(start.shape[-1]) + 1 >= dependants)
-    cohorts = aged(_not_negative(window, period, start + at_start, start))
-    survivors = cohorts * survival * growth
-    end = survivors + migrants / 2 * on_their_own
+def _course(
+    rates: Components,
+    start: Floats,
+    moves: Moves,
+    migrants: Migrants | None,
+    children: ChildrenBrought | None,
+    window: Window,
+    grid: Grid,
+) -> Course:
+    def trial(before: Course | None) -> Course:
+        persons = moves if migrants is None else in_persons(moves, migrants, before)
+        return rates.run(start, persons, children=children)
 
-    mothers = cohorts[..., 0, :]
-    if dependants:
-        # The children born before their mothers came count among the period's births.
-        mothers = np.where(
-            survival[..., 0, :] > 0, divide_or_zero(end, survival)[..., 0, :], mothers
-        )
-        women = (end - aged(start) * survival)[..., 0, :]
-        brought = children_brought(window, period, women, dependants)
-        end[..., 1:dependants] += brought[..., : start.shape[-2], 1:]
-    kept = (survival * growth)[..., 0]
-    births = rates.births(period, mothers, end[..., 0, :], kept[..., 0])
-    cohorts[..., 0] = births[..., None] * rates.sex_shares[..., period]
-    end[..., 0] += cohorts[..., 0] * kept
-    end = _not_negative(window, period, end, np.maximum(survivors, cohorts))
-    return end, births, np.vecdot(cohorts, share_dying(survival, growth - 1))
+    name = "migrants" if migrants is None else migrants.name
+    course = settled(trial, name) if migrants and migrants.is_crude_rate else trial(None)
+    other = (
+        "pass another `migration_pattern=`" if migrants and migrants.are_totals else "give rates"
+    )
+    require_enough_people(
+        course,
+        grid,
+        lambda member: window.describe_member(member).replace(window.name, name),
+        f"Lower their number, or {other}.",
+        by_pattern=migrants is not None and migrants.are_totals,
+    )
+    if migrants is not None:
+        warn_of_odd_totals(migrants, in_persons(moves, migrants, course), course.people, grid)
+    return course._replace(people=np.maximum(course.people, 0))
 
 
-def _not_negative(window: Window, period: int, people: Floats, scale: Floats) -> Floats:
-    for *member, sex, group in np.argwhere(people < -ROUNDING * scale)[:1]:
-        when = describe_span(
-            window.year - (period + 1) * window.step, window.year - period * window.step
-        )
-        raise InputError(
-            f"{window.describe_member(tuple(member)).replace(window.name, 'migrants')}: there are "
-            f"more {SEXES[sex]} emigrants than people at age {number(group * window.step)} in "
-            f"{when}, by {-people[*member, sex, group]:.6g}. Lower their number, or give rates."
-        )
-    return np.maximum(people, 0)
+def _labelled(window: Window, grid: Grid, rates: Components, course: Course) -> xr.Dataset:
+    deaths, net_migrants = deaths_and_migrants(rates, course)
+    fertility = rates.early + rates.late
+    values = {
+        "population": (("year", "sex", "age"), course.people.swapaxes(-3, -2)),
+        "births": (("period",), course.births),
+        "deaths": (("period", "sex"), deaths.sum(axis=-1).mT),
+        "net_migrants": (("period", "sex"), net_migrants.mT),
+        "deaths_by_age": (("period", "sex", "age"), deaths.swapaxes(-3, -2)),
+        "total_fertility": (("period",), fertility.sum(axis=-1)),
+        "mean_age": (("period",), mean_age_of_mothers(fertility, rates.ages)),
+        "life_expectancy": (("period", "sex"), life_expectancy(rates.survival, grid.step).mT),
+        "dependency_ratio": (("year",), dependency_ratio(course.people.sum(axis=-3), rates.ages)),
+    }
+    result = on_dates(window, grid, values)
+    result["population"].attrs["projected_after"] = grid.first
+    return result

@@ -45,7 +45,7 @@ def _own_years(window: Window, kind: str, needed: float) -> tuple[float, float]:
         youngest = window.step * min(window.fertile_groups, default=0)
         return window.labels["cohort"][0] + youngest, np.inf
     starts, ends = window.labels["period"][[0, -1]] + [0, window.step]
-    if first < starts - window.step and needed < starts:
+    if -np.inf < first < starts - window.step and needed < starts:
         assume(
             f"{window.name}: its {kind} of {number(starts)} is held for earlier years, though the "
             f"rates go back to {number(first)}. Build it with `start={number(needed)}` and "

@@ -11,11 +11,11 @@ from intergen.core.grid import Floats, on_grid, whole_steps
 from intergen.core.results import Meaning, returns
 from intergen.core.validators import require_choice
 from intergen.core.wording import number
+from intergen.demography.cohort_component import Components, aged, stable_growth
 from intergen.errors import InputError
 from intergen.matrices.labelled import MATRIX, from_dense
 from intergen.matrices.window import Window, open_window, require_room_for_squares
-from intergen.projection.steps import Components, aged
-from intergen.solve.renewal import stable_growth
+from intergen.projection.steps import components_of
 
 StableMethod = Literal["leslie", "lotka"]
 VARIABLES = {
@@ -163,4 +163,4 @@ def _components(window: Window, open_age: float | None) -> Components:
             f"`open_age={number(open_age)}` does not start a group. Give a multiple of "
             f"{number(window.step)}, up to {number(oldest)}."
         )
-    return Components.of(window, whole_steps(open_age, window.step), 1)
+    return components_of(window, whole_steps(open_age, window.step), 1)

@@ -1,5 +1,6 @@
 """The dates of a projection, and the population that it starts from."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,10 +8,11 @@ import xarray as xr
 
 from intergen.core.arithmetic import groups_in_use
 from intergen.core.assumptions import assume
-from intergen.core.grid import TIME_DIMENSIONS, on_grid, whole_steps
+from intergen.core.grid import TIME_DIMENSIONS, Floats, on_grid, regular_labels, whole_steps
 from intergen.core.validators import source_name
 from intergen.core.wording import describe_span, number
 from intergen.demography.census import Census, at_date, in_model_groups
+from intergen.demography.migrant_numbers import Grid
 from intergen.demography.sexes import SEXES, of_sex
 from intergen.errors import InputError
 from intergen.matrices.window import Window, open_window, require_room_for_squares
@@ -80,3 +82,28 @@ def starting_people(window: Window, population: xr.DataArray, year: float) -> tu
     window = window.with_batch_of(people, "sex", "age")
     like = window.labelled(np.zeros(window.ages.size), "age")
     return window, in_model_groups(people, like, name, last_is_open=True)
+
+
+def grid_of(window: Window, census: Census) -> Grid:
+    """Of a projection through the window's periods, in the census's own groups."""
+    first, sexes = window.year - window.depth * window.step, SEXES[: census.groups.sizes["sex"]]
+    return Grid(first, window.step, window.depth, sexes, census.open_from + 1)
+
+
+def with_open_group(window: Window, census: Census) -> Floats:
+    """By (..., sex, age)."""
+    closed = window.plain(census.groups, "sex", "age")[..., : census.open_from]
+    return np.append(closed, window.plain(census.rest.fillna(0), "sex")[..., None], axis=-1)
+
+
+def on_dates(
+    window: Window, grid: Grid, variables: Mapping[str, tuple[tuple[str, ...], Floats]]
+) -> xr.Dataset:
+    """Arrays by the batch and then their own dimensions, with the grid's labels."""
+    ages = regular_labels(0, grid.step, grid.groups)
+    result = xr.Dataset(
+        {key: ((*window.batch.dims, *dims), values) for key, (dims, values) in variables.items()},
+        {"year": grid.dates, "period": grid.dates[:-1], "sex": grid.sexes, "age": ages},
+    )
+    widths = np.append(np.full(grid.groups - 1, grid.step), np.inf)
+    return result.assign_coords({**window.batch.coords, "age_width": ("age", widths)})

@@ -258,3 +258,19 @@ def test_swedens_stable_population_is_lotkas_from_the_last_years_life_table(swed
     expected = alive * growth**-ages
     assert stable / stable.sum() == pytest.approx(expected / expected.sum())
     assert 50 * abs(stable / stable.sum() - counted / counted.sum()).sum() > 6
+
+
+def test_a_census_with_fewer_parities_than_the_ranks_gives_their_sums():
+    history = intergen.load_example("ranks")
+    women = intergen.family_structure(history, total=1e6)["women"].rename("population")
+    women = women.assign_coords(age_width=0 * women["age"] + women["age"][1].item())
+    joined = xr.concat([women.isel(parity=slice(2)), women.isel(parity=[2])], "parity")
+    joined.loc[{"parity": 2}] = women.isel(parity=slice(2, None)).sum("parity")
+    joined = joined.assign_coords(parity_width=("parity", [1, 1, np.inf]))
+    full, found = (
+        intergen.project(history, one, to=women["year"].item() + 20, hold=True)["parity_share"]
+        for one in (women, joined)
+    )
+    assert found["parity_width"].values.tolist() == [1, 1, np.inf]
+    np.testing.assert_allclose(found[..., :2], full[..., :2])
+    np.testing.assert_allclose(found[..., 2], full[..., 2:].sum("parity"), atol=1e-12)
