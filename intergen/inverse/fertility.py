@@ -12,7 +12,9 @@ from intergen.core.results import Meaning, returns
 from intergen.core.validators import AnyTable
 from intergen.core.wording import describe_labels
 from intergen.demography.plausibility import KNOWN_TOTAL_FERTILITY
+from intergen.errors import InputError
 from intergen.inverse.members import by_member, counted_women
+from intergen.inverse.own_children import OWN_CHILDREN, from_own_children
 from intergen.matrices.window import Window, require_lifetime_of_rates
 
 # A period is determined if its unknown mothers have at most this share of the calendar.
@@ -32,13 +34,15 @@ VARIABLES = {
 }
 
 
-@returns(VARIABLES)
+@returns(VARIABLES | OWN_CHILDREN)
 def infer_fertility(
     history: xr.Dataset,
     population: AnyTable,
     year: float | None = None,
     *,
     backfill: bool = False,
+    children: AnyTable | None = None,
+    with_orphans: bool = False,
 ) -> xr.Dataset:
     """Total fertility in each period before a census, from survival and the mothers' ages.
 
@@ -52,6 +56,10 @@ def infer_fertility(
         year: the date of the census; by default its own if it has one date, or else the end of the
             History.
         backfill: hold the first rates for earlier periods, which are otherwise undetermined.
+        children: the census's children by their own `age` and by `mother_age`, for the own-children
+            method, which does not use the History's calendar. The mother's age is "unknown", or
+            missing, for those who are not linked to her.
+        with_orphans: `children` also has those of dead mothers, by the age she would have.
 
     Returns:
         A Dataset by `period` of `total_fertility`, `reproduction` (daughters per woman) and
@@ -59,7 +67,9 @@ def infer_fertility(
         - `status`: "determined" if the period's mothers are counted; "weak" if it rests on the
           daughters of old women, and on a smooth change; "undetermined", with no number, if the
           census says too little or gives a level that no population has had;
-        - `uncertainty`: of the weak ones, as a rough relative standard deviation.
+        - `uncertainty`: of the weak ones, as a rough relative standard deviation;
+        - with `children`, the rates of `fertility` (period, age) by the age reached at the period's
+          end, and the share of the children who are `linked` to their mother.
 
     Source: Dionne (1996).
 
@@ -71,6 +81,10 @@ def infer_fertility(
         >>> print(f"{levels['reproduction'].sel(period=1990):.2f}")  # The History has 1.2.
         1.20
     """
+    if children is not None:
+        return from_own_children(history, population, children, year, backfill, with_orphans)
+    if with_orphans:
+        raise InputError("`with_orphans=True` describes `children=`. Give them, or leave it out.")
     window, census = counted_women(history, population, year)
     periods = window.ages.size
     if backfill:
