@@ -120,3 +120,74 @@ def tabulate(ages, weights, ranks, oldest):
     intervals = np.array([counts(gaps) for gaps in np.diff(ages[:, :ranks]).T])
     rates = xr.DataArray(births, coords={"rank": labels, "age": np.arange(oldest)})
     return rates, intervals / intervals.sum(axis=1, keepdims=True)
+
+
+def with_fathers(people, first, end):
+    """The population alone, in which each child has a `father`, and the men's rates.
+
+    He is drawn among the men alive at the birth, with a weight that depends on his age.
+    """
+    random, kept = np.random.default_rng(2), people["counted"].values
+    renumbered = np.append(np.cumsum(kept) - 1, -1)
+    people = people[kept].reset_index(drop=True)
+    people["parent"] = renumbered[people["parent"]]
+    men = people[people["male"]].sort_values("born")
+    born, died = men["born"].values, men["died"].values
+    fathers = np.full(len(people), -1)
+    waiting = np.flatnonzero(people["born"] > first - 5)
+    while waiting.size:
+        date = people["born"].values[waiting]
+        low, high = (np.searchsorted(born, date - age) for age in (60, 17))
+        man = random.integers(low, high)
+        weight = np.exp(-(((date - born[man] - 33) / 11) ** 2)) * (died[man] > date)
+        taken = random.random(waiting.size) < weight
+        fathers[waiting[taken]], waiting = men.index[man[taken]], waiting[~taken]
+    people["father"] = fathers
+
+    children = people[fathers >= 0]
+    ages = children["born"].values - people["born"].values[children["father"]]
+    births = np.histogram2d(children["born"], ages, (np.arange(first, end + 1), np.arange(17, 61)))[
+        0
+    ]
+    present = np.array(
+        [
+            np.bincount((year - born[(born < year) & (died > year)]).astype(int), minlength=60)[
+                17:60
+            ]
+            for year in range(first, end + 1)
+        ]
+    )
+    rates = 2 * births / np.maximum(present[1:] + present[:-1], 1)
+    return people, xr.DataArray(rates, {"period": np.arange(first, end), "age": np.arange(17, 60)})
+
+
+def kin_of_each(people, weights):
+    """For each kind and side, each person's sum of `weights` over those relatives."""
+    mothers, fathers = people["parent"].values, people["father"].values
+
+    def of(parents, values):
+        return np.append(values, 0)[parents]
+
+    def by(parents, values):
+        return np.bincount(parents + 1, values, len(people) + 1)[1:]
+
+    def children(values):
+        return by(mothers, values) + by(fathers, values)
+
+    def parents(values):
+        return of(mothers, values) + of(fathers, values)
+
+    def siblings(values):
+        return of(mothers, by(mothers, values)) - values * (mothers >= 0)
+
+    own = children(weights)
+    kin = {("child", ""): own, ("grandchild", ""): children(own)}
+    kin["great_grandchild", ""] = children(children(own))
+    kin["sibling", "maternal"], kin["nibling", "maternal"] = siblings(weights), siblings(own)
+    for side, parent in {"maternal": mothers, "paternal": fathers}.items():
+        kin["parent", side] = of(parent, weights)
+        kin["grandparent", side] = of(parent, parents(weights))
+        kin["great_grandparent", side] = of(parent, parents(parents(weights)))
+        kin["aunt_uncle", side] = of(parent, siblings(weights))
+        kin["cousin", side] = of(parent, siblings(own))
+    return kin

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+import intergen
+
 
 def by_age(values, ages, name=None):
     return xr.DataArray(np.array(values, dtype=float), coords={"age": list(ages)}, name=name)
@@ -56,3 +58,11 @@ def cell(table, place):
         table = table if name in table.dims else table.expand_dims(name)
         table = table.sel({name: label if name == "sex" else int(label)})
     return table.item()
+
+
+def cells(values):
+    return values.squeeze().to_series().dropna().to_dict()
+
+
+def read(write, kind, text, **options):
+    return getattr(intergen, f"read_{kind}")(write(text.replace(" // ", "\n") + "\n"), **options)

@@ -18,23 +18,28 @@ from intergen.core.batches import MODEL_DIMENSIONS
 from intergen.core.stacking import stacked
 from intergen.core.wording import shorten
 from intergen.errors import InputError
-from intergen.io import labelled_tables
+from intergen.io import labelled_tables, migration_tables
+from intergen.io.censuses import censuses
 from intergen.io.choices import EVERY_REGION, Choices
 from intergen.io.files.frames import Frame, frame_sheet
 from intergen.io.open_ages import life_tables
+from intergen.io.own_children import own_children
 from intergen.io.records import records
 from intergen.io.regions import read_every
 from intergen.io.tables import vocabulary
+from intergen.io.tables.sources import read_regions
+from intergen.io.targets import targets
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Reader = Callable[..., Any]
 
 # An argument's name is its kind of table, in every function.
 _READERS: dict[str, Reader] = {
-    **dict.fromkeys(("fertility", "rates"), labelled_tables.fertility),
-    **dict.fromkeys(("mortality", "male_mortality"), life_tables),
-    **dict.fromkeys(("population", "observed"), labelled_tables.population),
+    **dict.fromkeys(("fertility", "rates", "male_fertility"), labelled_tables.fertility),
+    **dict.fromkeys(("mortality", "male_mortality", "life_expectancy"), life_tables),
+    **dict.fromkeys(("population", "observed", "total"), labelled_tables.population),
     **dict.fromkeys(("migration", "migrants"), labelled_tables.migration),
+    "migration_pattern": migration_tables.pattern,
     **dict.fromkeys(("deaths", "immigrants", "emigrants", "events"), labelled_tables.events),
     "births": partial(labelled_tables.events, kind="births"),
     "sex_ratio": partial(labelled_tables.events, kind="sex-ratio"),
@@ -42,9 +47,11 @@ _READERS: dict[str, Reader] = {
 }
 # These take values that are on the model's grid already, whose names and units are their own.
 _ON_THE_GRID = ("from_surfaces", "from_reproduction")
-_READ_FOR_THEMSELVES = ("reconstruct_regions",)
+_READ_FOR_THEMSELVES = ("reconstruct_regions", "fertility_from_records")
+# Whether they take them as they are.
+_OF_CENSUSES = {"fit": True, "infer_migration": False, "infer_parity": True}
 _RESULTS = ("structure", "shares", "women", "values")
-_PEOPLE = ("population", "observed")
+_PEOPLE = ("population", "observed", "total")
 _SHARES = ("share", "share_by_sex")
 _OF_SEVERAL_VARIABLES = ("mortality", "male_mortality", "records", "history")
 
@@ -57,6 +64,23 @@ def taking_tables(function: Function, package: str) -> Function:
     on_the_grid = function.__name__ in _ON_THE_GRID
 
     def labelled(name: str, value: object) -> object:
+        if name == "targets" and isinstance(value, Frame):
+            return targets(frame_sheet(value, name), Choices())
+        if name == "children" and isinstance(value, Frame):
+            return own_children(frame_sheet(value, name), Choices())
+        if name == "table" and function.__name__ == "graduate" and isinstance(value, Frame):
+            raise InputError(
+                "table: a pandas table does not say whether it holds counts or rates. Pass it to "
+                "one of the read_ functions first, such as read_population."
+            )
+        if name == "population" and isinstance(value, list | tuple):
+            parts = [labelled(name, one) for one in value]
+            return [one for part in parts for one in (part if isinstance(part, list) else [part])]
+        if name == "population" and isinstance(value, Frame) and function.__name__ in _OF_CENSUSES:
+            sheet = frame_sheet(value, name)
+            if read_regions(sheet, Choices()):  # They are a batch.
+                return _read(value, name, name)
+            return censuses(sheet, Choices(), _OF_CENSUSES[function.__name__])
         is_table = on_the_grid or name in (*_READERS, *_RESULTS, "history")
         if is_table and isinstance(value, xr.DataArray | xr.Dataset):
             return labelled_argument(value, name)
@@ -98,8 +122,10 @@ def _in_place(table: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray | xr.
         return table
     if len(table) == 1:
         return table[next(iter(table))].assign_attrs(table.attrs)
-    for key in ("population", "share") if name in _PEOPLE else ():
-        if key in table:  # A whole result is given for its people.
+    for key in (
+        ("population", "share") if name in _PEOPLE else ("migrants",) * name.startswith("migra")
+    ):
+        if key in table:  # A whole result is given for its people, or for its migrants.
             return table[key]
     if name in _RESULTS:
         return table
@@ -142,9 +168,9 @@ def _read(frame: Frame, kind: str, name: str) -> xr.DataArray | xr.Dataset:
                 for label, rows in frame.groupby(level=level, sort=False, observed=True)
             }
             return stacked(members, level)  # type: ignore[no-any-return]
-    sheet = frame_sheet(frame, name)
     if kind == "records":
-        return records(sheet, Choices())
+        return records(frame, Choices()).assign_attrs(source=name)
+    sheet = frame_sheet(frame, name)
     return read_every(_READERS[kind], sheet, Choices(EVERY_REGION))  # type: ignore[no-any-return]
 
 

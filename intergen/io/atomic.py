@@ -1,7 +1,6 @@
 """Writing a file whole or not at all."""
 
 import os
-import secrets
 import stat
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -30,6 +29,10 @@ def protect(*inputs: Path | None) -> None:
     _inputs.get(set()).update(filter(None, inputs))
 
 
+def protected_inputs() -> frozenset[Path]:
+    return frozenset(_inputs.get(set()))
+
+
 def write_atomically(writers: Mapping[Path, Writer]) -> None:
     """Write each file under a temporary name beside it, and rename them once all are whole."""
     staged: dict[Path, Path] = {}
@@ -41,7 +44,7 @@ def write_atomically(writers: Mapping[Path, Writer]) -> None:
             if any(_is_same_file(path, read) for read in _inputs.get(set())):
                 raise InputError(f"{path}: this command reads that file. Write to another.")
             # The suffix is kept because it tells the writers the format.
-            staged[path] = path.resolve().with_name(f".{secrets.token_hex(8)}{path.suffix}")
+            staged[path] = path.resolve().with_name(f".{os.urandom(8).hex()}{path.suffix}")
             replaced = path.stat() if path.exists() else None
             if replaced:  # It may be private, so nobody else reads the new one meanwhile.
                 staged[path].touch(0o600, exist_ok=False)

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
@@ -12,7 +12,7 @@ from intergen.errors import InputError
 MARKS = {"point": ".", "comma": ","}
 EVERY_REGION = "all"
 # Beside the options, a reader reports that it read a table, and one of a region not asked for.
-A_TABLE, ANOTHER_REGION = "a table", "another region"
+A_TABLE, ANOTHER_REGION = "a table", "another region: "  # The second is followed by its name.
 _UNUSED = {
     "sheet": "no workbook has such a sheet. Leave it out, or correct the name",
     "sex": "the table is not by sex. Leave it out",
@@ -25,8 +25,8 @@ _UNUSED = {
     "unit": "it is for counts, and there are none. For rates, give `per=`",
     "date": "it is for a population, and there is none. Leave it out",
     "total_fertility": "it names a file of totals, for fertility that is given in per cent of "
-    "them, and no table is. It sets no level for a projection: scale the rates for that "
-    "(--targets is not in this release). Leave it out",
+    'them, and no table says that it is. If it is, pass `measure="calendar"`. Otherwise leave '
+    "it out. It sets no level for a projection: --targets does that",
 }
 
 
@@ -71,12 +71,23 @@ class Choices:
     # These break a tie and leave nothing out: the sex of a sheet, and the year of the age groups.
     sheet_sex: str | None = None
     groups_year: float | None = None
+    # Each census keeps its own open age. With `as_counted` it keeps its day too, as decimals of its
+    # year, and a total with no ages beside it is the age group 0+.
+    own_open_ages: bool = False
+    as_counted: bool = False
+    totals_alone: bool = False  # With `as_counted`: the totals are read, and not the ages.
+    of_everybody: bool = False  # A census's size counts, so nobody is left out for their parity.
+    # In a job over all regions, it gives a file's rows without reading it again. See `io.pools`.
+    pooled: Callable[[Any, "Choices"], Any] | None = None
 
     def __post_init__(self) -> None:
         if self.sex is not None:
             require_choice("sex", self.sex, ("female", "male", "total"))
         if self.decimal is not None:
             require_choice("decimal", self.decimal, tuple(MARKS))
+        for key in ("per", "unit", "step", "year"):
+            if isinstance(given := getattr(self, key), str):
+                raise InputError(f"`{key}=` takes a number, not {given!r}. Write it in figures.")
         if self.per is not None and not 0 < self.per < 1e10:
             raise InputError(f"`per={self.per:g}` is out of range. Give 1, 1000 or 100000.")
         if self.unit is not None and not 0 < self.unit < 1e10:
@@ -123,8 +134,12 @@ class Choices:
 
     def unused_region(self, used: Collection[str]) -> str | None:
         """A table of one region ignores the option, but the user should know if it is another."""
-        if not self.region or "region" in used or ANOTHER_REGION not in used:
+        others = sorted(one.partition(": ")[2] for one in used if one.startswith(ANOTHER_REGION))
+        if not self.region or not others:
             return None
+        if "region" in used:
+            said = f"{'; '.join(others)}, and is used for {self.region}. Check that it is right."
+            return None if self.region == EVERY_REGION else said  # The job over all has said so.
         return (
             f"`region={self.region}` is ignored: the table is of another region, and of that one "
             "alone. Check that it is the right one."

@@ -14,9 +14,17 @@ from intergen.history.from_rates import from_rates
 from intergen.history.from_reproduction import from_reproduction
 from intergen.history.schema import HISTORY_VARIABLES
 from intergen.io.atomic import protect
-from intergen.io.readers import read_counts, read_fertility, read_mortality, read_population
+from intergen.io.readers import (
+    read_counts,
+    read_fertility,
+    read_migration,
+    read_mortality,
+    read_population,
+)
 
-EXAMPLES = ("dionne", "india", "ranks")
+EXAMPLES = ("dionne", "india", "ranks", "migration")
+OPEN_EXAMPLE = "migration"
+ILLUSTRATIVE = "This example is illustrative: its rates are made up."
 # The paper gives its table no date. This one only labels the periods.
 DIONNE_YEAR = 1995
 # The last of the UN's dates for India that is an estimate, not a projection.
@@ -30,6 +38,7 @@ def load_example(name: str) -> xr.Dataset:
     Args:
         name: "dionne" is Table 3 of Dionne (1996). "india" is the UN's rates for 1950-2050, by sex.
             "ranks" is illustrative: made-up rates by single year and birth rank, for 1900-2019.
+            "migration" is made up too: a country with totals of net migrants, for 1920-2019.
 
     Returns:
         A History, as `from_rates` builds it.
@@ -40,7 +49,7 @@ def load_example(name: str) -> xr.Dataset:
         20
     """
     require_choice("example", name, EXAMPLES)
-    history = {"dionne": _dionne, "india": _india, "ranks": _ranks}[name]()
+    history = {"dionne": _dionne, "india": _india, "ranks": _ranks, "migration": _migration}[name]()
     source = f"the example {name}"
     return history.assign_attrs(source=source, fertility_source=source)
 
@@ -49,8 +58,8 @@ def example_population(name: str) -> xr.DataArray | None:
     """The population to compare a bundled example with, if it has one.
 
     Args:
-        name: as in `load_example`. Only "india" has a population: the UN's estimates up to 2020,
-            and its projection after that.
+        name: as in `load_example`. "india" has the UN's estimates up to 2020, and its projection
+            after that. "migration" has three made-up censuses. The others have no population.
 
     Returns:
         People by `sex`, `year` and `age`, or None.
@@ -65,8 +74,11 @@ def example_population(name: str) -> xr.DataArray | None:
     path = _folder(name) / "population.csv"
     if not path.exists():
         return None
-    return read_population(path).assign_attrs(
-        source=f"the population of the example {name}", projected_after=CENSUS_YEAR, region="India"
+    people = read_population(path).assign_attrs(source=f"the population of the example {name}")
+    return (
+        people.assign_attrs(projected_after=CENSUS_YEAR, region="India")
+        if name == "india"
+        else people
     )
 
 
@@ -92,10 +104,26 @@ def example_counts(name: str = "marriage") -> xr.Dataset:
 
 def example_file(name: str, kind: str) -> Path:
     """One of the tables from which an example is built."""
-    kinds = {"india": ("fertility", "mortality", "population"), "marriage": ("counts",)}
+    kinds: dict[str, tuple[str, ...]] = {
+        "india": ("fertility", "mortality", "population"),
+        "marriage": ("counts",),
+    }
+    kinds["migration"] = (*kinds["india"], "migration", "targets")
     require_choice("example", name, tuple(kinds))
     require_choice(f"KIND, for the example {name}", kind, kinds[name])
     return _folder(name) / f"{kind}.csv"
+
+
+def survey_file(name: str) -> Path:
+    require_choice("example", name, ("survey",))
+    return _folder(name) / "women.csv"
+
+
+def course_file(name: str, command: str, kind: str = "") -> Path:
+    """A table of the examples for `intergen table`."""
+    names = {"pure": ("weaning",), "marital": ("marital",), "lexis": ("age40", "migrants")}
+    require_choice("example", name, names[command])
+    return _folder("courses") / f"{name}{'_' * bool(kind)}{kind}.csv"
 
 
 def _folder(name: str) -> Path:
@@ -122,6 +150,19 @@ def _india() -> xr.Dataset:
     return from_rates(fertility, mortality, male_mortality=mortality).assign_attrs(region="India")
 
 
+def _migration() -> xr.Dataset:
+    folder = _folder("migration")
+    life_expectancy = read_mortality(folder / "mortality.csv")
+    assume(ILLUSTRATIVE)
+    return from_rates(
+        read_fertility(folder / "fertility.csv"),
+        life_expectancy,
+        male_mortality=life_expectancy,
+        migration=read_migration(folder / "migration.csv"),
+        total=read_population(folder / "population.csv"),
+    )
+
+
 def _ranks() -> xr.Dataset:
     """The formulas are in the example's README."""
     years = np.arange(1900, 2020)
@@ -145,5 +186,5 @@ def _ranks() -> xr.Dataset:
         male_mortality=(1.3 * women).rename("mx"),
         sex_ratio=1.05,
     )
-    assume("This example is illustrative: its rates are made up.")
+    assume(ILLUSTRATIVE)
     return history

@@ -13,28 +13,29 @@ from intergen.demography.age_groups import closed_widths, labelled_widths
 from intergen.demography.conditional_rates import PARITY, fertility_meaning, is_conditional
 from intergen.demography.lexis import TRIANGLES
 from intergen.demography.life_table import COLUMNS
-from intergen.demography.migration_series import IN_PEOPLE, counts_people
+from intergen.demography.migration_series import IN_PEOPLE, PER_PERSON, counts_people
 from intergen.demography.model_schedules import CALENDAR
+from intergen.demography.plausibility import over_ages_and_ranks, warn_of_shares_for_rates
 from intergen.demography.ranks import counted
 from intergen.demography.time_series import AGE_REACHED
 from intergen.errors import InputError
 from intergen.io.atomic import protect
 from intergen.io.choices import Choices
-from intergen.io.tables import labels, numbers
+from intergen.io.knowledge.producer import totals_beside
+from intergen.io.tables import labels, life_expectancies, numbers
 from intergen.io.tables.arrays import Layout
+from intergen.io.tables.description import attributes_of, declared_labels, is_per_year
 from intergen.io.tables.kinds import CLOSING, COUNTS, KINDS, describe
-from intergen.io.tables.reading import Reading, read_table
+from intergen.io.tables.reading import read_table
 from intergen.io.tables.search import NoHeader
-from intergen.io.tables.selection import keys_of
 from intergen.io.tables.sources import Origin, Source, body_of, path_of
-from intergen.io.total_fertility import totals_for
+from intergen.io.tables.table import MEMBER, Table
+from intergen.io.total_fertility import dated_shares, shares_per_year, totals_for
 from intergen.io.words import quote
 
 Territory = Literal["after", "before"]
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
-# Where the UN's R packages keep the total fertility that goes with percentASFR.
-_TOTALS_BESIDE = ("tfr", "tfrprojMed")
 TABLES = (
     COLUMNS
     | {"calendar": CALENDAR}
@@ -44,6 +45,7 @@ TABLES = (
         "exposure": Meaning("years lived at risk", "year"),
         "sex_ratio": Meaning("boys born per girl", "1"),
         "total_fertility": Meaning("children per woman", "1"),
+        "life_expectancy": Meaning("life expectancy at birth", "year"),
         "population": Meaning("people", "count"),
     }
 )
@@ -69,15 +71,16 @@ def _count_meanings(counts: xr.Dataset) -> dict[str, Meaning]:
 @returns(fertility_meaning)
 def fertility(source: Source, choices: Choices, any_scale: bool = False) -> xr.DataArray:
     """With `any_scale` only the shape by age matters, so the unit need not be known."""
-    reading = read_table(source, KINDS["calendar" if any_scale else "fertility"], choices)
-    rates = _on_lexis_diagram(reading).rename("fertility")
-    (measure,) = reading.table["measure"].texts
+    table = read_table(source, KINDS["calendar" if any_scale else "fertility"], choices)
+    rates = _on_lexis_diagram(table).rename("fertility")
+    (measure,) = table["measure"].texts
     if measure == "conditional":
         return rates.assign_coords(denominator=PARITY)
     if measure == "calendar":
-        widths = xr.DataArray(closed_widths(rates, reading.table.name), dims="age")
-        rates = rates.copy(data=(rates / 100 / widths).values)
+        rates = shares_per_year(rates, table.name, any_scale)
         return rates if any_scale else _times_total_fertility(rates, source, choices)
+    if measure == "fertility" and not any_scale and choices.measure != "fertility":
+        warn_of_shares_for_rates(rates, table.name)
     return rates
 
 
@@ -91,8 +94,7 @@ def calendar(source: Source, choices: Choices) -> xr.DataArray:
             f"{rates.attrs['source']}: its rates are conditional. Read it as fertility."
         )
     widths = xr.DataArray(closed_widths(rates, rates.attrs["source"]), dims="age")
-    total = (rates * widths).sum({"age", "rank"} & {*rates.dims})
-    total = total.mean("triangle") if "triangle" in total.dims else total
+    total = over_ages_and_ranks(rates * widths)
     shares = rates.copy(data=(rates / total.where(total > 0)).values).rename("calendar")
     return shares.assign_attrs(measure="shares of total fertility, per year of age", file_unit="")
 
@@ -100,25 +102,26 @@ def calendar(source: Source, choices: Choices) -> xr.DataArray:
 @returns(TABLES)
 def events(source: Source, choices: Choices, kind: str = "events") -> xr.DataArray:
     """Also births, exposures and sex ratios, by their `kind`."""
-    reading = read_table(source, KINDS[kind], choices)
-    if len(found := reading.table["measure"].texts) > 1:
+    table = read_table(source, KINDS[kind], choices)
+    if len(found := table["measure"].texts) > 1:
         raise InputError(
-            f"{reading.table.name}: it has both {found[0]} and {found[1]}. Choose with `measure=`."
+            f"{table.name}: it has both {found[0]} and {found[1]}. Choose with `measure=`."
         )
-    return _on_lexis_diagram(reading).rename(kind.replace("-", "_"))
+    return _on_lexis_diagram(table).rename(kind.replace("-", "_"))
 
 
 @returns(_migration_meaning)
 def migration(source: Source, choices: Choices) -> xr.DataArray:
-    reading = read_table(source, KINDS["migration"], choices)
-    moves = _on_lexis_diagram(reading).rename("migration")
-    if reading.table["measure"].texts != ["migrants"]:
-        return moves
+    table = read_table(source, KINDS["migration"], choices)
+    moves = _on_lexis_diagram(table).rename("migration")
+    if table["measure"].texts != ["migrants"]:
+        # A product of two arrays has no name, and totals with none are persons.
+        return moves if "age" in moves.dims else moves.assign_coords(unit=PER_PERSON)
     moves = moves.assign_coords(unit=IN_PEOPLE)
-    if not reading.is_per_year:
+    if not is_per_year(table):
         return moves
     if "period_width" in moves.coords:
-        assume(f"{reading.table.name}: its numbers per year are multiplied by each period's years.")
+        assume(f"{table.name}: its numbers per year are multiplied by each period's years.")
         return moves.copy(data=(moves * moves["period_width"]).values)
     return moves.assign_coords(
         period_width=xr.ones_like(moves.coords.get("period", xr.DataArray(1)), float).drop_attrs()
@@ -127,24 +130,24 @@ def migration(source: Source, choices: Choices) -> xr.DataArray:
 
 @returns(TABLES)
 def mortality(source: Source, choices: Choices) -> xr.Dataset:
-    reading = read_table(source, KINDS["mortality"], choices)
-    table = reading.table
+    body = body_of(source, choices)
+    kind = KINDS["life-expectancy" if life_expectancies.is_series(body, choices) else "mortality"]
+    table = read_table(body, kind, choices)
     if {*(held := table["measure"].texts)} <= {"ax", *CLOSING}:
         raise InputError(
             f"{table.name}: it holds {' and '.join(held)} alone. Add one of mx, qx, lx and Lx."
         )
-    columns = _layout(reading, "period").by_measure()
-    columns = columns[[key for key in KINDS["mortality"].measures if key in columns]]
-    if reading.is_sex_in_title and "sex" in columns.dims:
+    columns = _layout(table, "period").by_measure()
+    columns = columns[[key for key in kind.measures if key in columns]]
+    if table.is_sex_in_title and "sex" in columns.dims:
         columns = columns.squeeze("sex")
-    return _described(columns, reading)
+    return _described(columns, table)
 
 
 @returns(TABLES)
 def population(source: Source, choices: Choices, territory: Territory = "after") -> xr.DataArray:
-    reading = read_table(source, KINDS["population"], choices)
-    table = reading.table
-    if reading.is_by_age_reached:
+    table = read_table(source, KINDS["population"], choices)
+    if table.is_by_age_reached:
         raise InputError(
             f"{table.name}: it is by the age reached in the year, but a population needs ages in "
             "completed years. On 1 January those are one less: relabel the ages."
@@ -157,7 +160,7 @@ def population(source: Source, choices: Choices, territory: Territory = "after")
         other = "-" if territory == "after" else "+"
         wanted = [year.sign != other or year.first not in changes for year in years]
         kept = np.array(wanted)[table["year"].codes]
-    people = _described(_layout(reading, "year").array(kept).rename("population"), reading)
+    people = _described(_layout(table, "year").array(kept).rename("population"), table)
     return people.assign_attrs({"territorial_changes": [*map(int, changes)]} if changes else {})
 
 
@@ -176,8 +179,7 @@ def counts(source: Source, choices: Choices) -> xr.Dataset:
     measures = [(heading.labels or {}).get("measure", "") for heading in body.header.headings]
     if "population" not in measures or not any(key.endswith("_events") for key in measures):
         raise InputError(f"{body.name}: its columns are not counts. {remedy}")
-    reading = read_table(body, KINDS["counts"], choices)
-    table = reading.table
+    table = read_table(body, KINDS["counts"], choices)
     layout = Layout(table)
     for role, dimension in (("year", "period"), ("cohort",) * 2, ("age_at_event",) * 2):
         if role in table:
@@ -187,7 +189,7 @@ def counts(source: Source, choices: Choices) -> xr.Dataset:
     layout.add_ages(clock := "age" if "age" in table else "duration")
     phenomena = [key.removesuffix("_events") for key in measures if key.endswith("_events")]
     phenomena = sorted(phenomena) if {*phenomena} <= {*"uvw"} else phenomena
-    ranked = [name for name in phenomena if name in keys_of(table)]
+    ranked = [name for name in phenomena if name in table.keys]
     for name in ranked:
         layout.add_ranks(name)
     found = layout.by_measure()
@@ -200,12 +202,13 @@ def counts(source: Source, choices: Choices) -> xr.Dataset:
         widths = labelled_widths(found, clock)
         widths[-1] = widths[-2] if np.isnan(widths[-1]) else widths[-1]
         found = found.assign_coords({f"{clock}_width": (clock, widths)})
-    return _described(found.transpose(..., clock, *ranked), reading)
+    return _described(found.transpose(..., clock, *ranked), table)
 
 
-def _layout(reading: Reading, time: str) -> Layout:
-    table = reading.table
+def _layout(table: Table, time: str) -> Layout:
     layout = Layout(table)
+    if MEMBER in table:
+        layout.add_names(MEMBER, "region")
     if "year" in table or "cohort" in table:
         layout.add_dates(*(("year", time) if "year" in table else ("cohort", "cohort")))
     if "age" in table:
@@ -218,27 +221,25 @@ def _layout(reading: Reading, time: str) -> Layout:
     return layout
 
 
-def _described(values: Labelled, reading: Reading) -> Labelled:
-    table = reading.table
-    attrs = reading.attrs | {"measure": ", ".join(map(describe, table["measure"].texts))}
-    if reading.is_by_age_reached and "age" in table:
+def _described(values: Labelled, table: Table) -> Labelled:
+    if table.is_by_age_reached and "age" in table:
         values = values.assign_coords(lexis=AGE_REACHED)
     # What the file does not say, an option may.
-    for name, label in reading.declared.items():
+    for name, label in declared_labels(table).items():
         is_date = name == "year" and getattr(values, "name", "") != "population"
         values = values.assign_coords({"period" if is_date else name: label})
-    return values.assign_attrs(attrs)
+    return values.assign_attrs(attributes_of(table))
 
 
-def _on_lexis_diagram(reading: Reading) -> xr.DataArray:
-    table, layout = reading.table, _layout(reading, "period")
+def _on_lexis_diagram(table: Table) -> xr.DataArray:
+    layout = _layout(table, "period")
     is_split = all(role in table for role in ("year", "cohort", "age"))
-    by_triangle = is_split and not reading.is_by_age_reached
-    return _described(_triangles(layout) if by_triangle else layout.array(), reading)
+    by_triangle = is_split and not table.is_by_age_reached
+    return _described(_triangles(layout) if by_triangle else layout.array(), table)
 
 
 def _triangles(layout: Layout) -> xr.DataArray:
-    """HFD's open ages have no cohort: they are whole squares, shared between both triangles."""
+    """Open ages that have no cohort are whole squares, shared between both triangles."""
     table = layout.table
     square = table["cohort"].test(numbers.is_missing)
     cohorts = table.parse(
@@ -271,30 +272,38 @@ def _times_total_fertility(shares: xr.DataArray, source: Source, choices: Choice
     name, given = shares.attrs["source"], choices.total_fertility
     paths: list[Origin] = [*given] if isinstance(given, list | tuple) else [given]
     put_to_use("total_fertility")
+    warns_of_others = bool(paths) and choices.year is None
     if not paths and (own := path_of(source)):
-        beside = (own.with_name(stem + "".join(own.suffixes)) for stem in _TOTALS_BESIDE)
+        beside = (own.with_name(stem + "".join(own.suffixes)) for stem in totals_beside())
         paths = [path for path in beside if path.is_file()]
         protect(*map(path_of, paths))
-    if not paths or "period" not in shares.dims:
+    if not paths or "cohort" in shares.coords:
         raise InputError(
             f"{name}: these are per cent of total fertility, not rates. Give that total by year "
             "with `total_fertility=`, or use this file as a calendar."
+            + " Shares by cohort cannot take totals by year."
+            * ("cohort" in shares.coords)
         )
     region = choices.region or shares.attrs.get("region")
     parts, names = [], []
     for path in paths:
-        part = events(path, Choices(region, decimal=choices.decimal), "total-fertility")
+        own_choices = Choices(region, decimal=choices.decimal, pooled=choices.pooled)
+        part = events(path, own_choices, "total-fertility")
         names.append(part.attrs["source"])
-        if part.dims != ("period",) or (part > 20).any():
+        if {*part.dims} - {"region"} != {"period"} or (part > 20).any():
             raise InputError(
-                f"{names[-1]}: this is not total fertility. Give births per woman, by year."
+                f"{names[-1]}: this is not total fertility. Give births per woman, by year: "
+                "divide a figure per 1,000 women by 1,000."
             )
         inherit(part)
         parts.append(part)
-    total = totals_for(shares, parts)
+    shares = dated_shares(shares, parts)
+    total = totals_for(shares, parts, warns_of_others)
+    shares = shares.broadcast_like(total.isel(period=0, drop=True))
     shares = shares.sel(period=total["period"])
     files = " and ".join(names)
     assume(f"{name}: its shares are multiplied by the total fertility of {files}.")
+    total = total.sel(region=shares["region"]) if "region" in total.dims else total
     return shares.copy(data=(shares * total).values).assign_attrs(
         measure=describe("fertility"),
         file_unit="per cent of total fertility",

@@ -4,6 +4,7 @@ import errno
 from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TypeGuard
 
 import xarray as xr
 
@@ -56,16 +57,8 @@ def load_history(path: str | Path, chunks: Mapping[str, int] | int | None = None
         >>> intergen.load_history("dionne.nc").equals(history)
         True
     """
-    if not Path(path).is_file():
-        raise InputError(f"{path}: there is no such file. Check the path.")
     remedy = "Give a file written by save_history or by --save-history."
-    try:
-        read = xr.load_dataset if chunks is None else xr.open_dataset
-        history = read(Path(path).resolve(), engine="netcdf4")
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"{path}: this is not a netCDF file, or it is damaged. {remedy}"
-        ) from error
+    history = open_netcdf(path, remedy, lazily=chunks is not None)
     for key, text in _FOR_CF.items():
         if str(history.attrs.get(key)) == text:
             del history.attrs[key]
@@ -84,6 +77,31 @@ def load_history(path: str | Path, chunks: Mapping[str, int] | int | None = None
     history.encoding["source"] = str(path)
     check_history(history, lazy=True)
     return history
+
+
+def open_netcdf(path: str | Path, remedy: str, lazily: bool = False) -> xr.Dataset:
+    if not Path(path).is_file():
+        raise InputError(f"{path}: there is no such file. Check the path.")
+    try:
+        read = xr.open_dataset if lazily else xr.load_dataset
+        return read(Path(path).resolve(), engine="netcdf4")
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(
+            f"{path}: this is not a netCDF file, or it is damaged. {remedy}"
+        ) from error
+
+
+def is_netcdf(source: object) -> TypeGuard[str | Path]:
+    return isinstance(source, str | Path) and Path(source).suffix.lower() == ".nc"
+
+
+def saved_variable(path: str | Path, key: str, origin: str) -> xr.DataArray:
+    """Of a result that a command has written. `origin` says which, for the message."""
+    remedy = f"Give a table, or {origin}."
+    saved = open_netcdf(path, remedy)
+    if key not in saved or "statistic" in saved[key].dims:
+        raise InputError(f"{path}: it holds no {key} to start from. {remedy}")
+    return saved[key].drop_encoding().assign_attrs(source=str(path))
 
 
 def _in_chunks(

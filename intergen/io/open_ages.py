@@ -43,7 +43,9 @@ def _by_open_age(table: xr.Dataset, source: Source, choices: Choices) -> list[xr
     """The years of each open age, from the youngest; or nothing, if they do not differ by it."""
     path = path_of(source)
     is_pipe = path is not None and path.is_fifo()  # It can be read only once.
-    if "period" not in table.dims or by_age_reached(table) or is_pipe or not _ends_open(table):
+    if {"period", "age"} - {*table.dims} or by_age_reached(table):
+        return []
+    if is_pipe or not _ends_open(table):
         return []
     closed = _is_closed(table)
     has_values = table.to_dataarray().notnull().any({"variable", *table.dims} - {"period"}).values

@@ -63,6 +63,10 @@ def _measure(values: xr.DataArray) -> str | None:
         return str(values.name)
     if values.name == "fertility" and "age" not in values.dims:
         return "total fertility"
+    if values.name == "life_expectancy":
+        return "life expectancy at birth"
+    if values.name == "migration" and "age" not in values.dims and not counts_people(values):
+        return "net migration rate per person"
     if counts_people(values):
         is_yearly = "period_width" in values.coords and np.all(values["period_width"] == 1)
         return "migrants per year" if is_yearly else "migrants"
@@ -86,9 +90,9 @@ def _needs_age_widths(values: xr.DataArray) -> bool:
 
 
 def _needs_period_widths(values: xr.DataArray) -> bool:
-    if "period_width" not in values.coords or not {"period", "age"} <= {*values.dims}:
+    if "period_width" not in values.coords or "period" not in values.dims:
         return False
-    if counts_people(values):
+    if counts_people(values) or "age" not in values.dims:
         return bool(np.any(values["period_width"] != 1))
     widths = {*values["period_width"].values, *np.diff(values["period"])}
     return bool(widths != {np.median(np.diff(values["age"])) if values["age"].size > 1 else 1})

@@ -128,7 +128,8 @@ def read_mortality(
     Returns:
         Those of `mx`, `qx`, `ax`, `lx` and `Lx` that the table has, with `ex` or `Tx` where it
         takes them to close the open age group. They are by `period` (by `cohort` for HMD's cohort
-        files) and `age`, and by `sex` where the table says it.
+        files) and `age`, and by `sex` where the table says it. A table with no ages,
+        `year[,sex],life_expectancy`, gives `life_expectancy` at birth alone, in years.
 
     Example:
         >>> import intergen
@@ -190,7 +191,7 @@ def read_migration(
     Returns:
         Net migrants per person and year, by `period` and `age`. From a column `migrants` they are
         the net numbers of each period, and have the coordinate unit="people". Numbers that the
-        table says are per year have a `period_width` too.
+        table says are per year have a `period_width` too. Totals and crude rates have no `age`.
 
     Example:
         >>> import intergen

@@ -1,40 +1,50 @@
 """Individual records: one row for each person."""
 
-from functools import partial
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import Unpack
 
-import numpy as np
 import xarray as xr
 
 from intergen.core.results import Meaning, returns
 from intergen.errors import InputError
-from intergen.io.choices import MARKS, Choices, Options
-from intergen.io.files.sheet import NotATable, Sheet
+from intergen.io.choices import Choices, Options
+from intergen.io.people import columns
+from intergen.io.people.ages import ages_at
+from intergen.io.people.loading import load_records
+from intergen.io.people.table import RecordTable, column_name
+from intergen.io.people.times import Dates
 from intergen.io.regions import read_with
-from intergen.io.tables import numbers, vocabulary
-from intergen.io.tables.body import Body, read_body
-from intergen.io.tables.header import Header, Heading
-from intergen.io.tables.melting import selected_cells
-from intergen.io.tables.search import first_rows
-from intergen.io.tables.sources import Origin, Source, one_sheet
-from intergen.io.tables.table import Column
-from intergen.io.words import printable
+from intergen.io.tables.sources import Origin
 
 
-def read_records(path: Origin, region: str | None = None, **options: Unpack[Options]) -> xr.Dataset:
+def read_records(
+    path: Origin,
+    region: str | None = None,
+    *,
+    times: columns.Names | None = None,
+    born: str | None = None,
+    dates: Dates | None = None,
+    groups: columns.Names | None = None,
+    **options: Unpack[Options],
+) -> xr.Dataset:
     """Read a table with one row for each person, such as their exact ages at some events.
 
     Args:
         path: a file, or a pandas DataFrame or Series.
         region: the name or code of one region, in a table of several.
+        times: columns to give as ages in years, whether they hold ages, calendar dates, decimal
+            years or century months.
+        born: the column of the date of birth, from which those dates are counted. By default it
+            is one with a usual name, such as `born`, `date_of_birth` or `v011`.
+        dates: "day-first", "month-first", "century-months" or "years", where that is not plain.
+        groups: columns of labels, such as clusters and strata, to give as numbers from 0.
         **options: `sheet`, `sex`, `year`, `where`, `step`, `measure`, `per`, `decimal`,
             `total_fertility`, `cells`, `columns`, `labels`, `unit` and `date`, as in
             `read_fertility`.
 
     Returns:
         One variable for each column of numbers, named in lower case, by each person's `line` in the
-        file. An empty cell is missing, and columns of words are left out.
+        file. An empty cell is missing. Columns of words or dates are left out, unless named above.
 
     Example:
         >>> import intergen
@@ -42,8 +52,17 @@ def read_records(path: Origin, region: str | None = None, **options: Unpack[Opti
         >>> table = pd.DataFrame({"Birth 1": [24.5, None], "Age at interview": [40, 31]})
         >>> intergen.read_records(table)["birth_1"].values.tolist()
         [24.5, nan]
+        >>> table = pd.DataFrame({"born": ["1980-01-15"], "marriage": ["2003-07-15"]})
+        >>> intergen.read_records(table, times="marriage")["marriage"].round(6).item()
+        23.5
     """
-    return read_with(records, path, region, options)
+    if times is None and (born or dates):
+        raise InputError("`born=` and `dates=` serve the columns named in `times=`. Name those.")
+
+    def read(origin: object, choices: Choices) -> xr.Dataset:
+        return records(origin, choices, times or (), born, dates, groups or ())
+
+    return read_with(read, path, region, options)
 
 
 def _columns_as_named(records: xr.Dataset) -> dict[str, Meaning]:
@@ -52,63 +71,40 @@ def _columns_as_named(records: xr.Dataset) -> dict[str, Meaning]:
 
 
 @returns(_columns_as_named)
-def records(path: Source, choices: Choices) -> xr.Dataset:
-    if isinstance(path, Body):
-        raise InputError(f"{path.name}: records are read one region at a time. Name one.")
-    body = read_body(*one_sheet(path, choices, _first_header), choices.region)
-    cells, lines = selected_cells(body, choices)
-    likely = {"point"} if body.header.separator == "," else set()
-    # Any column may show which mark is decimal, since exact ages can all look like thousands.
-    columns = {
-        column_name(heading.text): Column.of(cells[:, position])
-        for position, heading in enumerate(body.header.headings)
-        if heading.text
-    }
-    columns = {key: column for key, column in columns.items() if _holds_numbers(column)}
-    shown = (numbers.shown_mark(text) for column in columns.values() for text in column.texts)
-    mark = MARKS.get(choices.decimal or "") or next(filter(None, shown), None)
-
-    def refuse(key: str, position: int, fault: str) -> InputError:
-        line = lines[np.argmax(columns[key].codes == position)]
-        return InputError(f"{body.name}, line {line}: in the column {key}, {fault}")
-
-    variables = {
-        key: ("line", numbers.parse(texts, partial(refuse, key), mark, likely)[codes])
-        for key, (codes, texts) in columns.items()
-        if key != "line"
-    }
-    return xr.Dataset(variables, coords={"line": lines}, attrs={"source": body.name})
-
-
-def column_name(header: str) -> str:
-    return printable("_".join(header.lower().split()))
-
-
-def _holds_numbers(column: Column) -> bool:
-    texts = [text for text in column.texts if not numbers.is_missing(text)]
-    return not texts or any(map(numbers.is_number, texts))
-
-
-def _first_header(sheet: Sheet) -> Header:
-    """The first line of two or more words that has a row of numbers under it, cell for cell."""
-    for separator in sheet.separators:
-        for (line, cells), (_, below) in pairwise(first_rows(sheet, separator)):
-            names = [column_name(cell) for cell in cells if cell.strip()]
-            if len(names) < 2 or any(map(numbers.is_number, names)) or len(below) != len(cells):
-                continue
-            if not any(map(numbers.is_number, below)):
-                continue
-            if repeated := [name for name in names if names.count(name) > 1]:
-                raise InputError(
-                    f"{sheet.name}, line {line}: there are two columns {repeated[0]}. Keep one."
-                )
-            return Header(line, separator, [_heading(cell.strip()) for cell in cells])
-    raise NotATable(
-        f"{sheet.name}: this is not a table of records, as it has no header with rows under it. "
-        "Give one row for each person, under the names of the columns."
+def records(
+    path: object,
+    choices: Choices,
+    times: columns.Names = (),
+    born: str | None = None,
+    dates: Dates | None = None,
+    groups: columns.Names = (),
+) -> xr.Dataset:
+    table = load_records(path, choices)
+    timed, labelled = (columns.columns_for(table, names) for names in (times, groups))
+    others = [key for key in table.cells if key not in (*timed, *labelled, "line", "")]
+    found = as_records(table, timed, born, dates, labelled)
+    rows = table.cells.index.name
+    found = found.assign(
+        {key: (rows, table.numbers(key)) for key in others if table.holds_numbers(key)}
     )
+    return found[[key for key in table.cells if key in found]].rename({rows: "line"})
 
 
-def _heading(text: str) -> Heading:
-    is_region = column_name(text) in ("region", "country", "pays") and vocabulary.role_of(text)
-    return Heading(text, "region") if is_region else Heading(text, labels={} if text else None)
+def as_records(
+    table: RecordTable,
+    times: Sequence[str],
+    born: str | None,
+    dates: Dates | None,
+    groups: Sequence[str] = (),
+    weight: str | None = None,
+) -> xr.Dataset:
+    """These columns alone, by the `line` of a text or the `row` of a Stata or SPSS file."""
+    values = {weight: columns.weights_of(table, weight)} if weight else {}
+    values |= ages_at(table, times, born and column_name(born), dates)
+    values |= {key: table.codes(key).astype(float) for key in groups}
+    rows = table.cells.index
+    return xr.Dataset(
+        {key: (rows.name, own) for key, own in values.items()},
+        coords={rows.name: rows.to_numpy()},
+        attrs={"source": table.name},
+    )

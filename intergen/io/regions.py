@@ -1,5 +1,6 @@
 """Reading with a user's options: one region of a table, or all of them."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,7 @@ from intergen.core.option_use import tracking_use
 from intergen.core.stacking import stacked
 from intergen.errors import InputError
 from intergen.io.choices import EVERY_REGION, Choices, Options
-from intergen.io.several_files import joined
+from intergen.io.several_files import read_joined
 from intergen.io.tables.sources import Origin, Source, read_regions
 
 Outcome = TypeVar("Outcome")
@@ -29,7 +30,7 @@ def read_with(
     with tracking_use() as used:
         origins = origin if isinstance(origin, list) else [origin]
         read_one = partial(read_every, read) if region == EVERY_REGION else read
-        table = joined([read_one(one, choices) for one in origins])
+        table = read_joined(read_one, origins, choices)
     for fault in filter(None, [*choices.unused(used), choices.unused_region(used)]):
         warn(fault)
     return table
@@ -69,5 +70,12 @@ def for_each_region(
     if not outcomes:
         raise next(iter(failures.values()))
     for label, reason in failures.items():
-        assume_aloud(f"{label} is left out. {reason}")
+        assume_aloud(left_out_because(label, reason))
     return outcomes
+
+
+def left_out_because(label: str, reason: InputError) -> str:
+    """Without the rows of the table that a refusal may show, or advice to choose another region."""
+    message, *_ = str(reason).partition("\n\n")
+    message = re.sub(r"Pass as `region=` one of .*", "Add its rows.", message)
+    return f"{label} is left out. {message}"

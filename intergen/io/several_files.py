@@ -1,14 +1,22 @@
 """One table from several files, such as one for each sex or for each run of years."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import xarray as xr
 
 from interference.open_ranks import Labelled
 from intergen.core.assumptions import assumptions_of, record
 from intergen.errors import InputError
+from intergen.io.choices import Choices
+from intergen.io.tables.sources import Origin
 
 _ALONG = ("sex", "year", "period", "cohort")
+
+
+def read_joined(
+    read: Callable[[Origin, Choices], Labelled], origins: Sequence[Origin], choices: Choices
+) -> Labelled:
+    return joined([read(origin, choices) for origin in origins])
 
 
 def joined(parts: Sequence[Labelled]) -> Labelled:

@@ -55,6 +55,8 @@ def read(kind, name, **options):
         ("mortality", "side_by_side.csv", {}, "qx female 3", 0.0004),
         ("population", "stacked_blocks.csv", {"cells": "A2:C4"}, "2021 1", 1018),
         ("population", "stacked_blocks.csv", BLOCK, "2021 1", 899),
+        ("population", "stacked_blocks.csv", {"where": "block=Citizens only"}, "2021 1", 899),
+        ("population", "dates_as_years.csv", {}, "male 2021 1", 519123),
         ("population", "open_group_changes.csv", {}, "female 1990 10", 950),
         ("mortality", "statcan_lifetable_3year.csv", {}, "qx female 2016 0", 0.00321),
         ("fertility", "eurostat_flag_i.tsv", {}, "2021 15", 0.0125),
@@ -79,10 +81,9 @@ def test_ages_reached(name):
     assert read("fertility", name)["lexis"] == "age_reached"
 
 
-@pytest.mark.parametrize("name", ["r_X_years.csv", "dates_as_years.csv"])
-def test_a_layout_that_is_not_understood_is_shown(name):
+def test_a_layout_that_is_not_understood_is_shown():
     with pytest.raises(InputError, match=r"(?s)  A  +B.*intergen read KIND .* --cells"):
-        read("population", name)
+        read("population", "r_X_years.csv")
 
 
 def test_only_a_day_other_than_1_january_is_an_assumption(write):
@@ -101,9 +102,10 @@ def test_a_note_that_may_move_the_year_is_asked_about(write):
 
 def test_several_counts_in_one_year(write):
     path = write("age,1 January 2020,1 July 2020\n0,5,7\n1,6,8\n")
-    with pytest.raises(InputError, match="several counts in one year"):
-        intergen.read_population(path)
+    assert cell(intergen.read_population(path), "2020 1") == 6
     assert cell(intergen.read_population(path, date="01-07"), "2020 1") == 8
+    with pytest.raises(InputError, match="several counts in one year"):
+        intergen.read_population(write("age,1 April 2020,1 July 2020\n0,5,7\n1,6,8\n"))
 
 
 def test_people_with_three_decimals_may_be_thousands(write):
@@ -129,8 +131,8 @@ def test_ages_written_from_birthday_to_birthday(write):
     assert intergen.read_population(path).values.tolist() == [10, 11, 12, 13, 99]
 
 
-@pytest.mark.parametrize("second", ["Female population 2020", "Female population 2019, thousands"])
-def test_a_block_with_a_year_or_a_unit_of_its_own(write, second):
+@pytest.mark.parametrize("second", ["Women in 2020", "Female population 2019, thousands"])
+def test_a_block_with_a_date_in_other_words_or_a_unit_of_its_own(write, second):
     path = write(f'Male population 2019\nage,value\n0,5\n1,6\n"{second}"\n0,7\n1,8\n')
     with pytest.raises(InputError, match=r'interrupts.*cells="A2:B4"'):
         intergen.read_population(path)

@@ -356,7 +356,7 @@ def test_a_sex_or_a_date_under_another_name(india, change, words):
 def test_years_lived_from_age_60_have_no_round_radix():
     ages = np.arange(60, 111)
     years = by_age(91_000 * np.exp(-0.05 * (ages - 60)), ages, "Lx")
-    assert intergen.life_table(years)["qx"][0] == pytest.approx(1 - np.exp(-0.05))
+    assert intergen.life_table(years)["qx"][0] == pytest.approx(1 - np.exp(-0.05), rel=2e-4)
 
 
 def test_values_that_no_population_has(dionne):

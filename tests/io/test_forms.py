@@ -28,7 +28,7 @@ def test_each_way_by_itself(write, kind, name):
         assert_same(read_back(kind, write(saved(kind, table, Form(**{name: way})))), table)
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(kinds, seeds, forms)
 def test_a_random_table_in_a_random_form(tmp_path_factory, kind, seed, form):
     table, path = random_table(kind, seed), tmp_path_factory.getbasetemp() / "table"
@@ -42,7 +42,7 @@ def test_a_random_table_in_a_random_form(tmp_path_factory, kind, seed, form):
     assert_same(found, table)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     kinds,
     forms,

@@ -3,11 +3,10 @@
 import pytest
 
 import intergen
-from intergen import InputError
 from tests.tables import cell
 
 IPSS = {"sheet": "表1-9A(1)", "cells": "A4:D28", "columns": "age=A,male=C,female=D"}
-IPSS |= {"labels": "total=総 数", "year": 2015}
+IPSS |= {"labels": "total=総 数", "year": 2015, "unit": 1000}
 NCHS = ["Year Quarter=2024 Q4", "Group=All races and origins"]
 NCHS += ["Topic Subgroup=Age-specific Birth Rates"]
 CASES = {
@@ -121,6 +120,7 @@ def test_three_values(shared, name):
     assert {place: cell(table, place) for place in values} == pytest.approx(values)
 
 
-def test_deaths_by_cause_are_not_taken_for_all_deaths(shared):
-    with pytest.raises(InputError, match=r"several values for each cell.*ICD Sub-Chapter"):
-        intergen.read_events(shared / "data/refused/cdc_wonder/deaths_1999_2020.txt")
+def test_of_deaths_by_cause_the_rows_of_all_causes_are_taken(shared):
+    with pytest.warns(intergen.ModelWarning, match="116 of unknown age"):
+        events = intergen.read_events(shared / "data/refused/cdc_wonder/deaths_1999_2020.txt")
+    assert list(events.sel(age=[0, 5, 15]).values) == [19582, 5623, 35816]

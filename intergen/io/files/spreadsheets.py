@@ -1,21 +1,17 @@
 """The sheets of an xlsx, xls or ods file as rows of cells."""
 
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, partial
-from typing import IO, Any
+from typing import Any
 
 from intergen.errors import InputError
 from intergen.io.files import limits
 from intergen.io.files.archives import File
-from intergen.io.files.sheet import CELLS, Row, Sheet, cell_as_text, position_of
+from intergen.io.files.sheet import CELLS, Row, Sheet, cell_as_text
+from intergen.io.files.sheet_extents import require_small_sheets
 from intergen.io.words import printable
-
-_DECLARED = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
-_FILLED = re.compile(rb"""[<:]c [^<>]*?r=["']([A-Z]+)(\d+)["'][^<>/]*>""")
-_BLOCK = 1 << 24
 
 
 def spreadsheet_sheets(file: File, hidden: bool) -> list[Sheet]:
@@ -24,7 +20,7 @@ def spreadsheet_sheets(file: File, hidden: bool) -> list[Sheet]:
 
     with file.open() as stream:
         if zipfile.is_zipfile(stream):
-            _require_small_sheets(stream, file.name)
+            require_small_sheets(stream, file.name)
         stream.seek(0)
         with _in_own_words(file.name):
             book = calamine.CalamineWorkbook.from_filelike(stream)
@@ -75,29 +71,3 @@ def _in_own_words(name: str) -> Iterator[None]:
             f"{name}: the workbook cannot be opened ({printable(str(error))}). It may be damaged, "
             f"locked, or over the limit of {limits.SHEET_CELLS:,} cells. Save it again, or as CSV."
         ) from error
-
-
-def _require_small_sheets(stream: IO[bytes], name: str) -> None:
-    """One stray cell in the far corner would make the library fill the memory with empty ones."""
-    with zipfile.ZipFile(stream) as archive:
-        for entry in archive.infolist():
-            if "sheet" not in entry.filename.lower():
-                continue
-            with archive.open(entry) as sheet:
-                block, rows, columns = sheet.read(_BLOCK), 0, 0
-                declared = _DECLARED.search(block, 0, 4096)
-                # A long sheet takes seconds to search, so it is believed if it says that it fits.
-                if declared and entry.file_size > _BLOCK:
-                    area = _column_number(declared[1]) * float(declared[2])
-                    block = b"" if 1 < area <= min(limits.SHEET_CELLS, entry.file_size) else block
-                while block:
-                    cells = _FILLED.findall(block)
-                    columns = max([columns, *map(_column_number, {cell[0] for cell in cells})])
-                    rows = max([rows, *map(int, {cell[1] for cell in cells})])
-                    # A filled cell takes some 30 bytes, so this allows 30 empty ones for each.
-                    limits.require_compact_sheet(rows, columns, entry.file_size, name)
-                    block = (more := sheet.read(_BLOCK)) and block[-200:] + more
-
-
-def _column_number(letters: bytes) -> int:
-    return position_of(letters[:8].decode()) + 1

@@ -80,6 +80,11 @@ def _whole_lines(file: File) -> Iterator[str]:
     """The text in pieces that end with a line."""
     blocks = file.blocks()
     first = next(blocks, b"")
+    if first.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02")):
+        raise NotATable(
+            f"{file.name}: this is a netCDF file, not a table. A saved History goes to --history. "
+            "Any other result is read back from a table: write it with --out FILE.csv."
+        )
     encoding = _encoding(first)
     decoder = codecs.getincrementaldecoder(encoding)(_WINDOWS if "8" in encoding else "replace")
     decode = io.IncrementalNewlineDecoder(decoder, translate=True).decode

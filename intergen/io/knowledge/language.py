@@ -1,21 +1,26 @@
-"""The words of every file in `languages`, merged. `english.toml` explains the entries."""
+"""The words of every language and of every producer, merged. `english.toml` explains them."""
 
 import re
-import tomllib
 from functools import cache
-from importlib.resources import files
+
+from intergen.io.knowledge.documents import documents
+
+Words = dict[str, dict[str, str]]  # By section and entry.
 
 
-@cache
-def languages() -> dict[str, dict[str, dict[str, str]]]:
-    entries = sorted((files(__package__) / "languages").iterdir(), key=lambda entry: entry.name)
-    return {entry.name: tomllib.loads(entry.read_text("utf-8")) for entry in entries}
+def languages() -> dict[str, Words]:
+    return documents("languages")
+
+
+def jargons() -> dict[str, Words]:
+    """A producer's codes are needed to find a header, so they hold for every file."""
+    return {name: document.get("words", {}) for name, document in documents("producers").items()}
 
 
 @cache
 def either(section: str, key: str) -> str:
     """A pattern for the entry's words in any language. It has no group that captures."""
-    found = (language.get(section, {}).get(key) for language in languages().values())
-    pattern = "|".join(filter(None, found))
+    every = (*languages().values(), *jargons().values())
+    pattern = "|".join(filter(None, (words.get(section, {}).get(key) for words in every)))
     # The files leave out the ?: so as to be easier to read.
-    return "(?:" + re.sub(r"(?<!\\)\((?!\?)", "(?:", pattern) + ")"
+    return "(?:" + re.sub(r"(?<!\\)\((?!\?)", "(?:", pattern or "(?!)") + ")"

@@ -1,12 +1,15 @@
-"""What a producer's documentation says and its files do not, from the files in `producers`."""
+"""What a producer's documentation says and its files do not, from the files in `producers`.
+
+Such a file has a `[[files]]` entry for each family of files, with the keys of `Producer`. It may
+also have `[words.SECTION]` tables for its codes, as a language has, with their `source` on top.
+"""
 
 import re
-import tomllib
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
-from importlib.resources import files
 
+from intergen.io.knowledge.documents import documents
 from intergen.io.words import words
 
 
@@ -22,18 +25,27 @@ class Producer:
     # The facts.
     columns: str | None = None  # This and the next are as a user would give them.
     labels: str | None = None
+    sexes: dict[str, str] = field(default_factory=dict)  # The meaning of each code.
+    ages: dict[str, str] = field(default_factory=dict)
     people: float | None = None  # In each unit of a count.
     fertility_per: float | None = None
+    migration_per: float | None = None
+    total_fertility_files: Collection[str] = ()
     decimal: str | None = None
     counted_on: str | None = None  # As 01-07.
     annual_counted_on: str | None = None  # If tables by single year differ.
+    periods_start_on_that_day: bool = False  # Its rates for 1950-1955 run from July to July.
 
 
 @cache
 def producers() -> list[Producer]:
-    entries = sorted((files(__package__) / "producers").iterdir(), key=lambda entry: entry.name)
-    documents = (tomllib.loads(entry.read_text("utf-8")) for entry in entries)
-    return [Producer(**family) for document in documents for family in document["files"]]
+    every = documents("producers").values()
+    return [Producer(**family) for document in every for family in document.get("files", ())]
+
+
+def totals_beside() -> list[str]:
+    """The files in which any producer keeps the totals of its fertility in per cent."""
+    return [stem for producer in producers() for stem in producer.total_fertility_files]
 
 
 def recognise(headers: list[str], file_name: str) -> tuple[Producer, dict[str, str]]:

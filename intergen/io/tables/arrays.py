@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import Floats
 from intergen.core.wording import number
 from intergen.io.files import limits
 from intergen.io.tables import labels
-from intergen.io.tables.selection import duplicate
 from intergen.io.tables.table import Table
+from intergen.io.words import quote
 
 _TIME = ("period", "cohort", "year")
 
@@ -36,21 +37,40 @@ class Layout:
         dates = self.table.parse(role, labels.period)
         firsts = [date.first for date in dates]
         ranges = [date for date in dates if not math.isnan(date.last)]
-        # The UN writes 1950-1955 for what HMD writes 1950-1954.
+        # Some write 1950-1955 for what others write 1950-1954.
         ends_excluded = any(date.last in firsts and date.last > date.first for date in ranges)
-        ends_excluded |= all(date.last - date.first in (5, 10) for date in ranges)
+        is_chain = ends_excluded or any(date.last + 1 in firsts for date in ranges)
+        ends_excluded |= not is_chain and all(date.last - date.first in (5, 10) for date in ranges)
+        ends_excluded &= not self.table.are_last_years_included
         widths = [
             1.0 if math.isnan(date.last) else date.last - date.first + (not ends_excluded)
             for date in dates
         ]
+        if ranges and not (is_chain or self.table.are_last_years_included):
+            self._note_length(role, dates.index(ranges[0]), ranges[0].first, widths)
         self._add(role, dimension, firsts, widths if ranges else [math.nan] * len(dates))
+
+    def _note_length(self, role: str, position: int, first: float, widths: list[float]) -> None:
+        """Between two censuses, the last year is not included. It matters for totals alone."""
+        if self.table["measure"].texts != ["migrants"]:
+            return
+        years = widths[position]
+        (assume if years in (5, 10) else assume_aloud)(
+            f"{self.table.name}: the period {quote(self.table[role].texts[position])} is taken as "
+            f"{number(years)} years, up to the end of {number(first + years - 1)}. For another "
+            "length, give its first year and a column year_width."
+        )
+
+    def add_names(self, role: str, dimension: str) -> None:
+        self.keys[dimension] = np.array(self.table[role].texts, object)[self.table[role].codes]
 
     def add_sexes(self) -> None:
         self.keys["sex"] = np.take(self.table["sex"].texts, self.table["sex"].codes)
 
     def add_ranks(self, role: str) -> None:
         """Ranks, parities or numbers of events, of which the last may be open."""
-        ranks, codes = self.table.parse(role, labels.rank), self.table[role].codes
+        read = labels.parity if role == "parity" else labels.rank
+        ranks, codes = self.table.parse(role, read), self.table[role].codes
         last = max(ranks)
         for position, rank in enumerate(ranks):
             if bool(rank.sign) != (rank.first == last.first and bool(last.sign)):
@@ -79,7 +99,7 @@ class Layout:
         limits.require_cells(math.prod(shape), limits.TABLE_CELLS, self.table.name, remedy)
         flat = np.ravel_multi_index(codes, shape) if codes else 0 * rows
         for repeat in np.flatnonzero(pd.Index(flat).duplicated())[:1]:
-            raise duplicate(self.table, rows[repeat], rows[np.argmax(flat == flat[repeat])])
+            raise self.table.duplicate(rows[repeat], rows[np.argmax(flat == flat[repeat])])
         cells = np.full(shape, np.nan)
         cells.flat[flat] = values[rows]
         array = xr.DataArray(cells, dims=order, coords=coords)

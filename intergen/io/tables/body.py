@@ -10,14 +10,16 @@ from pathlib import Path
 from intergen.core.option_use import put_to_use
 from intergen.errors import InputError
 from intergen.io.files import limits
-from intergen.io.files.sheet import Row, Sheet, letter
-from intergen.io.tables import regions, vocabulary
+from intergen.io.files.sheet import Row, Sheet
+from intergen.io.tables import regions, unnamed_regions, vocabulary
+from intergen.io.tables.blocks import with_blocks_labelled
+from intergen.io.tables.captions import open_roles
 from intergen.io.tables.header import Header, Heading, as_line, filled_rows
+from intergen.io.tables.panels import is_panel_header, with_panels_side_by_side
 from intergen.io.tables.preview import preview
 from intergen.io.tables.regions import Region
-from intergen.io.words import folded, printable, quote
-
-_COMMENT = re.compile(r"#.*|[-=_+|:\s]+")
+from intergen.io.tables.rows import is_caption, sorted_out
+from intergen.io.words import printable, quote, spelt
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,43 @@ class Body:
 
 
 def read_body(sheet: Sheet, header: Header, region: str | None) -> Body:
+    if region and not header.positions("region"):
+        header = unnamed_regions.in_a_column(region, header, _rows_under(sheet, header))
     found, loose = _by_region(sheet, header, region, every=False)
+    if (
+        region
+        and header.positions("region")
+        and all(regions.fit(one, region) == regions.OTHER for one in found)
+    ):
+        finer = unnamed_regions.in_a_column(region, header, _rows_under(sheet, header))
+        if finer != header:
+            return read_body(sheet, finer, region)
     best = regions.chosen(list(found), region, sheet.name)
-    return _body(sheet, header, {key: found[key] for key in best}, loose, len(found))
+    if region and len(found) > 1 and not vocabulary.is_total(region):
+        nameless = [rows for key, rows in found.items() if not regions.name_of(key)]
+        _refuse_a_namesake(sheet, header, region, chain(loose, *nameless))
+    body = _body(sheet, header, {key: found[key] for key in best}, loose, len(found))
+    if not region or body.region:
+        return body
+    rows, name = unnamed_regions.in_a_block(region, body.header, body.rows, sheet.name)
+    header = body.header
+    if not name:
+        header, name = unnamed_regions.in_the_header(region, header, sheet.name)
+    return replace(body, header=header, rows=rows, region=name and printable(name))
+
+
+def _refuse_a_namesake(sheet: Sheet, header: Header, region: str, rows: Iterator[Row]) -> None:
+    """A state may stand, in another column, above the town of the same name."""
+    others = {at for at in range(header.values[0]) if not header.headings[at].role}
+    for line, cells in rows:
+        names = tuple(cell for at, cell in enumerate(cells) if at in others)
+        own = tuple(cells[at] for at in header.positions("region") if at < len(cells))
+        is_namesake = regions.fit(names, region) == regions.EXACT != regions.fit(own, region)
+        if any(cells[header.values[0] :]) and is_namesake:
+            raise InputError(
+                f"{sheet.name}, line {line}: {quote(region)} also names these rows, outside the "
+                "column of regions. Give the reader the rows that you mean, with `cells=`."
+            )
 
 
 def read_every_region(sheet: Sheet, header: Header) -> dict[str, Body]:
@@ -78,20 +114,20 @@ def _by_region(
         cells = row[1]
         if len(cells) > width:
             row = row[0], (cells := _mended(cells, columns, width))
-        key = labels_of(cells) if len(cells) > last else None
+        key = labels_of(cells) if len(cells) > last and any(cells) else None
         if key in targets:
             target = own = targets[key]
         elif not "".join(cells).strip():
             blanks, last_blank = blanks * (row[0] == last_blank + 1) + 1, row[0]
             limits.require_count(blanks, limits.EMPTY_ROWS, "empty rows in a run", sheet.name)
             continue
-        elif key is None or not header.holds_data(cells):
+        elif key is None or not header.holds_data(cells) or _names_a_block(cells, header):
             own = loose
         elif columns and not "".join(key).strip() and found:
             own = target  # A label that is written once stands for the rows under it.
         else:
             region = tuple(cells[at].strip() for at in columns)
-            region = spellings.setdefault(tuple(map(folded, region)), region)
+            region = spellings.setdefault(tuple(map(spelt, region)), region)
             is_first = region == next(iter(found), region)
             is_needed = every or is_first or regions.fit(region, wanted) != regions.OTHER
             own = found.setdefault(region, [])
@@ -104,6 +140,14 @@ def _by_region(
             if (kept := kept + 1) > most:
                 limits.require_count(kept, most, f"rows of {width} columns to read", sheet.name)
     return found, loose
+
+
+def _names_a_block(cells: list[str], header: Header) -> bool:
+    """Though it has numbers, and stands where a region would."""
+    if header.headings[header.stub].role != "region" or len(cells) <= header.stub:
+        return False
+    is_sex = vocabulary.is_a_sex(cells[header.stub]) and "sex" in open_roles(header)
+    return is_sex or header.is_repeated(cells) or is_panel_header(cells, header)
 
 
 def _preference(heading: Heading) -> bool:
@@ -138,8 +182,16 @@ def _body(
         mine = [
             row for row in loose if any(row[1][at:][:1] == [n] for at in columns for n in names)
         ]
-        notes = [cells for _, cells in loose if len(list(filter(None, cells))) < 4]
+        notes = [cells for _, cells in loose if _is_short(cells)]
         notes = [cells for cells in notes if header.is_words(cells)]
+        last = max(rows[-1][0] for rows in own.values() if rows)
+        taken = {line for line, _ in mine}
+        mine += [
+            (line, cells)
+            for line, cells in loose
+            if line < last and line not in taken
+            if _names_a_block(cells, header) or (_is_short(cells) and is_caption(cells, header))
+        ]
     else:
         mine, notes = loose, []
     rows = sorted(chain(mine, *own.values()), key=itemgetter(0))
@@ -163,74 +215,13 @@ def _body(
             f"{sheet.name}: there are no rows under the header. Check that it is complete."
             + (preview(sheet) if notes[1:] else "")
         )
-    header, rows = _without_interruptions(sheet.name, header, rows[:end])
+    header, rows = with_panels_side_by_side(header, rows[:end])
+    header, rows = with_blocks_labelled(sheet.name, *sorted_out(sheet.name, header, rows))
     footer = "\n".join(as_line(cells, header.separator) for cells in notes[:200])
     footer = "\n".join(filter(None, (footer, header.notes)))
     region = regions.name_of(next(iter(own), ()))
     return Body(sheet, header, rows, footer, printable(region) or None, count)
 
 
-def _without_interruptions(name: str, header: Header, rows: list[Row]) -> tuple[Header, list[Row]]:
-    """Rows of one width. Lines such as "Females" and "Males" among them become a column."""
-    width, texts = len(header.headings), [heading.text for heading in header.headings]
-    first, kept = header.values[0], []
-    sexes: dict[int, str] = {}
-    for row in rows:
-        line, cells = row
-        # A row of data has a digit in its first column of values, so few need a closer look.
-        if len(cells) == width and cells[first][-1:].isdigit() and cells[first] != texts[first]:
-            kept.append(row)
-            continue
-        text = as_line(cells, header.separator)
-        if not text or [*map(str.strip, cells)] == texts or _COMMENT.fullmatch(text):
-            continue
-        is_whole = header.values[-1] < len(cells) <= width and not any(texts[len(cells) :])
-        is_words = header.is_words(cells)
-        if is_whole and (not is_words or any(cells[at].strip() for at in header.values)):
-            kept.append((line, cells + [""] * (width - len(cells))))
-        elif (
-            is_words and len(sex := vocabulary.sexes_in(text)) == 1 and _adds_nothing(text, header)
-        ):
-            sexes[len(kept)] = sex[0]
-        elif is_words and _is_of_both_sexes(text, rows, header):
-            sexes[len(kept)] = "total"
-        elif is_words:
-            above = f"A{header.line}:{letter(width - 1)}{kept[-1][0] if kept else line}"
-            raise InputError(
-                f"{name}, line {line}: {quote(text)} interrupts the table. Remove the line, or "
-                f'give the reader one part, as in `cells="{above}"`.'
-            )
-        else:
-            raise InputError(
-                f"{name}, line {line}: the header has {width} columns, but this row has "
-                f"{len(cells)}: {quote(text)}. Complete the row, or remove it."
-            )
-    if not sexes or header.positions("sex") or header.across("sex"):
-        return header, kept
-    lines = header.title.splitlines()[::-1]
-    over = (vocabulary.sexes_in(line) or ["total"] * vocabulary.is_total(line) for line in lines)
-    current = next((found[0] for found in over if len(found) == 1), "")
-    labelled = []
-    for position, (line, cells) in enumerate(kept):
-        current = sexes.get(position, current)
-        labelled.append((line, [*cells, current]))
-    return replace(header, headings=[*header.headings, Heading("sex", "sex")]), labelled
-
-
-def _is_of_both_sexes(text: str, rows: list[Row], header: Header) -> bool:
-    """A block named Total is that, if other blocks are named after a sex."""
-    if not any(map(vocabulary.is_total, text.split())):
-        return False
-    names = (as_line(cells, header.separator) for _, cells in rows if header.is_words(cells))
-    return not header.positions("sex") and any(map(vocabulary.sexes_in, names))
-
-
-def _adds_nothing(text: str, header: Header) -> bool:
-    """Whether the name of a block gives no year and no unit but those of the title."""
-    readers = (
-        re.compile(r"\b\d{4}\b").findall,
-        vocabulary.multipliers_in,
-        vocabulary.denominators_in,
-    )
-    lines = header.title.splitlines()
-    return all({*read(text)} <= {one for line in lines for one in read(line)} for read in readers)
+def _is_short(cells: list[str]) -> bool:
+    return len(list(filter(None, cells))) < 4

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
@@ -15,12 +16,12 @@ from intergen.io.tables.columns import as_header
 from intergen.io.tables.declared_labels import SEXES, translated
 from intergen.io.tables.header import AGES, DATES, Header, Heading
 from intergen.io.tables.kinds import KINDS
-from intergen.io.tables.preview import likely_separator, preview
+from intergen.io.tables.preview import likely_separator, preview, row_of_years
 from intergen.io.tables.print_layouts import unfolded
 from intergen.io.tables.search import NoHeader, find_header, first_rows, with_title
 from intergen.io.words import folded, quote
 
-_ROLES = (*AGES, *DATES, "sex", "region", "rank", "parity", "age_width", "year_width")
+_ROLES = (*AGES, *DATES, "sex", "region", "rank", "parity", "indicator", "age_width", "year_width")
 _MEASURES = {measure for kind in KINDS.values() for measure in kind.measures} | {"rate", "px"}
 _LETTERS = re.compile(r"([A-Z]{1,3})(?::([A-Z]{1,3}))?")
 
@@ -38,20 +39,25 @@ def layout_of(sheet: Sheet, choices: Choices) -> tuple[Sheet, Header]:
     if choices.labels:
         sheet = translated(sheet, choices)
     header = _declared_header(sheet, choices) if choices.columns else find_header(sheet)
-    producer, _ = recognise([heading.text for heading in header.headings], sheet.file_name)
+    producer, in_file_name = recognise([one.text for one in header.headings], sheet.file_name)
     if producer.columns and not choices.columns:
         sheet = replace(sheet, separators=(header.separator,))
         header = _declared_header(sheet, replace(choices, columns=producer.columns))
     sheet, header = unfolded(sheet, header)
     return sheet, replace(
-        header, title=f"{title}\n{header.title}".strip("\n"), notes=notes, shares_sheet=is_shared
+        header,
+        title=f"{title}\n{header.title}".strip("\n"),
+        notes=notes,
+        shares_sheet=is_shared,
+        producer=producer,
+        in_file_name=in_file_name,
     )
 
 
 def _declared_header(sheet: Sheet, choices: Choices) -> Header:
     separator, pairs = sheet.separators[0], choices.pairs("columns")
     rows = list(first_rows(sheet, separator))
-    place, positions = _header_row(sheet, rows, pairs)
+    place, positions = _header_row(sheet, rows, pairs, bool(choices.cells))
     line, texts = rows[place] if place >= 0 else (0, [])
     width = max(len(cells) for _, cells in rows[max(place, 0) : place + 3])
     texts = [*map(str.strip, texts), *[""] * (width - len(texts))]
@@ -91,7 +97,7 @@ def _declared_header(sheet: Sheet, choices: Choices) -> Header:
 
 
 def _header_row(
-    sheet: Sheet, rows: list[Row], pairs: list[tuple[str, str]]
+    sheet: Sheet, rows: list[Row], pairs: list[tuple[str, str]], is_cropped: bool
 ) -> tuple[int, dict[int, str]]:
     """Its place among the rows, or -1 if there is none; and the meaning of each named column."""
     names = {folded(text) for _, text in pairs}
@@ -115,13 +121,15 @@ def _header_row(
                 "`columns=` a different letter for each."
             )
         positions |= dict.fromkeys(own, meaning)
+    if place is None and {*positions.values()} <= {"region", "indicator"}:  # Any row fits these.
+        place = row_of_years(rows)
     if place is None:
         values = {at: meaning for at, meaning in positions.items() if meaning not in _ROLES}
         first = (
             at
             for wanted in filter(None, (positions, values))
             for at, (_, cells) in enumerate(rows)
-            if _is_data(cells, wanted)
+            if _is_data(cells, wanted) and (wanted is positions or _has_values(cells, positions))
         )
         if (place := next(first, None)) is None:
             raise NoHeader(
@@ -130,8 +138,10 @@ def _header_row(
             )
         place -= 1
         # A first age in unknown words would pass for the header, and be lost.
-        while place > 0 and _has_values(rows[place][1], positions):
+        while place >= 0 and _has_values(rows[place][1], positions):
             place -= 1
+        if place >= 0 and not is_cropped:
+            _require_no_data(sheet, rows[place], rows[place + 1][1], positions)
     if max(positions) >= max(len(cells) for _, cells in rows[max(place, 0) : place + 3]):
         raise NoHeader(f"{sheet.name}: the table is not that wide. Correct `columns=`.")
     return place, positions
@@ -153,6 +163,25 @@ def _has_values(cells: list[str], positions: dict[int, str]) -> bool:
     found = [cell for cell in others if numbers.is_number(cell)]
     is_by_age = {*AGES}.isdisjoint(positions.values()) and all(map(labels.age, found))
     return bool(found) and not is_by_age and not all(map(labels.is_year, found))
+
+
+def _require_no_data(sheet: Sheet, row: Row, below: list[str], positions: dict[int, str]) -> None:
+    """Values between 1,000 and 3,000 look like a header of years."""
+    line, cells = row
+    pairs = [
+        (int(cell), int(under))
+        for at, (cell, under) in enumerate(zip(cells, below, strict=False))
+        if positions.get(at) not in _ROLES and cell.isdecimal() and under.isdecimal()
+    ]
+    years = [year for year, _ in pairs]
+    is_run = len(years) > 1 and len({later - year for year, later in pairwise(years)}) == 1
+    is_run = is_run and (len(years) > 2 or abs(years[1] - years[0]) in (1, 5, 10))
+    if pairs and not is_run and all(year > 999 and 0.5 < value / year < 2 for year, value in pairs):
+        raise InputError(
+            f"{sheet.name}, line {line}: this may be a header of years, or a first row of values. "
+            f'If it is the header, pass `cells="A{line}:{letter(len(cells) - 1)}"`; if not, give '
+            "the meaning of its age with `labels=`."
+        )
 
 
 def _heading(meaning: str, text: str) -> Heading:

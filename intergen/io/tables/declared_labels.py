@@ -7,69 +7,65 @@ from dataclasses import replace
 from intergen.errors import InputError
 from intergen.io.choices import Choices
 from intergen.io.files.sheet import Row, Sheet
-from intergen.io.knowledge.producer import Producer
 from intergen.io.tables import labels, numbers
 from intergen.io.tables.search import NoHeader
-from intergen.io.tables.table import Column, Table
 from intergen.io.words import folded, quote
 
 SEXES = ("female", "male", "total")
+_YEARS = "years"  # The word after every age, which is dropped.
 
 
-def with_codes_translated(table: Table, producer: Producer, choices: Choices) -> Table:
-    """A number may be a value too, so it is a code only among the sexes or the ages."""
-    given = {role: table[role].texts for role in ("sex", "age") if role in table}
-    meanings: dict[str, dict[str, str]] = {role: {} for role in given}
-    if producer.labels and not choices.labels and "age" in table:
-        table.note(f"its ages are read as {producer.name}'s codes ({producer.labels}).")
-        codes = _labels(replace(choices, labels=producer.labels))
-        meanings["age"] = {code: meaning for meaning, code in codes}
-    for meaning, code in _labels(choices):
-        if not numbers.is_number(code):
-            continue
-        roles = {"female": ["sex"], "male": ["sex"], "total": ["sex", "age"]}.get(meaning, ["age"])
-        if not (role := next((one for one in roles if code in given.get(one, ())), None)):
-            raise InputError(f"{table.name}: no {roles[0]} is {code}. Correct `labels=`.")
-        meanings[role][code] = meaning
-    return table.with_columns(
-        **{role: _renamed(table[role], own) for role, own in meanings.items()}
-    )
+def label_pairs(choices: Choices) -> Iterator[tuple[str, str]]:
+    """`0:105=1:106` gives each number of one run the meaning of the same place in the other.
 
-
-def _labels(choices: Choices) -> Iterator[tuple[str, str]]:
-    """`0:105=1:106` gives each number of one run the meaning of the same place in the other."""
+    The same words may stand around each number of a run, as in `0:99=0 v:99 v`.
+    """
     for meaning, label in choices.pairs("labels"):
-        runs = [re.fullmatch(r"(\d{1,4}):(\d{1,4})", text) for text in (meaning, label)]
-        meanings, codes = (range(int(run[1]), int(run[2]) + 1) if run else () for run in runs)
+        meanings, codes = _run(meaning), _run(label)
         if meanings and len(meanings) == len(codes):
-            yield from zip(map(str, meanings), map(str, codes), strict=True)
+            yield from zip(meanings, codes, strict=True)
         else:
             yield meaning, label
 
 
-def _renamed(column: Column, names: dict[str, str]) -> Column:
-    return column.map(lambda text: names.get(text, text))
+def _run(text: str) -> list[str]:
+    if not (run := re.fullmatch(r"(\D*)(\d{1,4})(\D*):\1(\d{1,4})\3", text)):
+        return []
+    return [f"{run[1]}{place}{run[3]}" for place in range(int(run[2]), int(run[4]) + 1)]
 
 
 def translated(sheet: Sheet, choices: Choices) -> Sheet:
-    meanings = {}
-    for meaning, text in _labels(choices):
-        if not (meaning in (*SEXES, "unknown") or labels.age(meaning) or labels.period(meaning)):
+    meanings, endings = {}, []
+    for meaning, text in label_pairs(choices):
+        is_word = meaning in (*SEXES, "unknown", _YEARS)
+        if not (is_word or labels.age(meaning) or labels.period(meaning)):
             raise InputError(
                 f"`labels=` has no meaning {quote(meaning)}. Before each =, write female, male, "
-                "total, unknown, an age such as 85+, or a year."
+                "total, unknown, an age such as 85+, a year, or years for the word after each age."
             )
-        if not numbers.is_number(text):
+        if meaning == _YEARS:
+            endings.append(folded(text))
+        elif not numbers.is_number(text):
             meanings[folded(text)] = meaning
-    unseen = set(meanings)
+    ending = re.compile(rf"(.*\d) ?({'|'.join(map(re.escape, endings)) or '(?!)'})")
+
+    def known_part(cell: str) -> str:
+        match = ending.fullmatch(text := folded(cell))
+        return match[2] if match and text not in meanings else text
+
+    def meaning_of(cell: str) -> str:
+        match = ending.fullmatch(text := folded(cell))
+        return meanings.get(text, match[1] if match else cell)
+
+    unseen = {*meanings, *endings}
     for _, cells in sheet.rows(sheet.separators[0], None):
-        if not (unseen := unseen - {*map(folded, cells)}):
+        if not (unseen := unseen - {*map(known_part, cells)}):
             break
     if unseen:
         raise NoHeader(f"{sheet.name}: no cell is {quote(min(unseen))}. Correct `labels=`.")
 
     def rows(separator: str, width: int | None) -> Iterator[Row]:
         for line, cells in sheet.rows(separator, width):
-            yield line, [meanings.get(folded(cell), cell) for cell in cells]
+            yield line, [*map(meaning_of, cells)]
 
-    return replace(sheet, rows=rows) if meanings else sheet
+    return replace(sheet, rows=rows) if meanings or endings else sheet

@@ -7,6 +7,7 @@ COUNTS = {"births", "deaths", "immigrants", "emigrants", "events", "migrants"}
 COUNTS |= {"population", "exposure"}
 # They close a life table, and are none by themselves.
 CLOSING = {"ex", "Tx"}
+ALIKE = {"lx", "Lx", "LX"}  # They differ by case alone, which files lose.
 
 DESCRIPTIONS = {
     "fertility": "fertility rates",
@@ -19,6 +20,7 @@ DESCRIPTIONS = {
     "Lx": "person-years",
     "ax": "years lived by those who die",
     "ex": "life expectancy",
+    "life_expectancy": "life expectancy at birth",
     "Tx": "person-years from each age on",
     "population": "population size",
     "migrants": "net migrants",
@@ -82,6 +84,12 @@ KINDS = {
         "year,age and mx, qx, lx (survivors) or Lx (person-years)",
         "mx",
         takes_all=True,
+    ),
+    "life-expectancy": Kind(
+        "life expectancy at birth",
+        ("life_expectancy", "ex"),
+        "year,life_expectancy",
+        needs_age=False,
     ),
     "population": Kind("a population", ("population",), "year,age,population"),
     "exposure": Kind("exposures", ("exposure",), "year,age,exposure"),

@@ -9,14 +9,17 @@ import numpy as np
 from intergen.core.grid import Floats
 from intergen.core.option_use import put_to_use
 from intergen.errors import InputError
-from intergen.io.words import quote
+from intergen.io.knowledge.language import either
+from intergen.io.words import FOOTNOTE_MARK, quote
 
 MISSING = {"", ".", "..", "...", "\u2026", ":", "-", "\u2013", "\u2014", "x", "f"}
-MISSING |= {"na", "nan", "n/a", "#n/a", "n.a.", "nd", "n.d.", "null"}
+MISSING |= {"na", "nan", "n/a", "#n/a", "n.a.", "nd", "n.d.", "null", "(x)", "\u00b7"}
+MISSING |= {*either("rows", "missing")[3:-1].split("|")}
 
 # Not k, B or M, which multiply, nor y, which marks an age.
 _FLAGS = re.compile(
-    r"(?:\s+(?:[bcdefimnprsuz]{1,4}|[a-jl-xzAC-J])|\s*\([a-z]{1,4}\)|\s*\*+|(?<=\d)[pr])$"
+    r"(?:\s+(?:[bcdefimnprsuz]{1,4}|[a-jl-xzAC-J])|\s*[(\[][a-z]{1,4}[)\]]|(?<=\d)\s+\(?\d\)"
+    r"|\s*\*+|(?<=\d)[pr])$"
 )
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[\s'\u2019]\d{3})+(?:[.,]\d+)?")
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
@@ -33,7 +36,7 @@ Refusal = Callable[[int, str], InputError]  # From the position of a text and th
 
 
 def is_missing(text: str) -> bool:
-    return _digits(text).lower() in MISSING
+    return not text[-1:].isdecimal() and _digits(text).lower() in MISSING
 
 
 def is_number(text: str) -> bool:
@@ -65,7 +68,11 @@ def parse(texts: list[str], refuse: Refusal, decimal: str | None, likely: set[st
 
 
 def _digits(text: str) -> str:
+    if not text.isascii():
+        text = re.sub(rf"{FOOTNOTE_MARK.pattern}\)?$", "", text.strip())
     text = _FLAGS.sub("", text.strip()).replace("\N{MINUS SIGN}", "-")
+    if text[:1] in ("-", "\N{EN DASH}"):
+        text = re.sub(r"^.\s?(?=\d)", "-", text)
     return re.sub(r"[\s'\u2019]", "", text) if _SPACED.fullmatch(text) else text
 
 
@@ -76,8 +83,12 @@ def shown_mark(text: str) -> str | None:
     return next(grouped, "," if "," in text else ".") if _NUMBER.fullmatch(text) else None
 
 
+def mark_shown_by(texts: list[str]) -> str | None:
+    return next(filter(None, map(shown_mark, texts)), None)
+
+
 def _decimal_mark(digits: list[str], refuse: Refusal, given: str | None, likely: set[str]) -> str:
-    if shown := next(filter(None, map(shown_mark, digits)), None):
+    if shown := mark_shown_by(digits):
         if shown == given:
             put_to_use("decimal")
         return shown
@@ -88,12 +99,12 @@ def _decimal_mark(digits: list[str], refuse: Refusal, given: str | None, likely:
         return given or "."
     text = digits[unclear[0]]
     # Beside 987, 1.234 may well be a larger whole number.
-    beside_whole = any(one.lstrip("-").isdigit() and one != "0" for one in digits)
+    beside_whole = any(one.lstrip("-").isdecimal() and one != "0" for one in digits)
     if _NAMES[text[-4]] in likely and not beside_whole:
         return text[-4]
     if text[-4] == "," and "thousands" in likely:
         return "."
-    hundreds = [one for one in digits if one.isdigit() and len(one) >= 3]
+    hundreds = [one for one in digits if one.isdecimal() and len(one) >= 3]
     if (
         text[-4] == "."
         and "grouped" in likely

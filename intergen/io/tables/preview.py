@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from itertools import islice
+from itertools import islice, pairwise
 
-from intergen.io.files.sheet import CELLS, Sheet, letter
-from intergen.io.tables import numbers
+from intergen.io.files.sheet import CELLS, Row, Sheet, letter
+from intergen.io.tables import labels, numbers
 from intergen.io.tables.header import filled_rows
-from intergen.io.words import printable
+from intergen.io.words import without_backticks
 
 _ROWS, _COLUMNS, _CHARACTERS = 12, 8, 14
 
@@ -39,14 +39,27 @@ def preview(sheet: Sheet) -> str:
     lines = ("  ".join(map(str.ljust, row, sizes)).rstrip() for row in grid)
     top = next((line for line, cells in rows if sum(map(bool, cells)) > 1), 1)
     path = sheet.name if re.fullmatch(r"[\w./-]+", sheet.name) else f'"{sheet.name}"'
+    columns = "age=LETTER,year=LETTER,value=LETTER"
+    if (place := row_of_years(rows)) is not None:
+        top = rows[place][0]
+        columns = "age=LETTER\nIf its rows are not ages, write indicator=LETTER."
     return (
         "\n\n" + "\n".join(f"  {line}" for line in lines) + "\n\n"
         "Say where the table is, from its header on, and what its columns hold. Complete this:\n"
-        f"  intergen read KIND {path} --cells A{top}:{letter(width - 1)} "
-        "--columns age=LETTER,year=LETTER,value=LETTER"
+        f"  intergen read KIND {path} --cells A{top}:{letter(width - 1)} --columns {columns}"
     )
 
 
+def row_of_years(rows: list[Row]) -> int | None:
+    """The place of the first row in which three years or more each head a column."""
+    for place, (_, cells) in enumerate(rows):
+        years = [labels.period(cell) for cell in cells[1:] if labels.is_year(cell)]
+        starts = [year.first for year in years if year]
+        if len(starts) > 2 and all(0 < later - one <= 10 for one, later in pairwise(starts)):
+            return place
+    return None
+
+
 def _shortened(cell: str) -> str:
-    text = printable(" ".join(cell[:100].split())).replace("`", "'")
+    text = without_backticks(" ".join(cell[:100].split()))
     return text if len(text) <= _CHARACTERS else text[: _CHARACTERS - 1] + "~"

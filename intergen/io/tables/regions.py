@@ -4,15 +4,17 @@ import difflib
 import re
 from collections.abc import Sequence
 
+from intergen.core.assumptions import assume_aloud
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io.choices import ANOTHER_REGION
-from intergen.io.words import printable, quote, words
+from intergen.io.words import folded, printable, quote, spelt, words
 
 Region = tuple[str, ...]  # Its name first, then its codes.
 
 EXACT, SHORTENED, OTHER = range(3)
+_CODE_BEFORE = re.compile(r"^(?:[^\W\d]+[ #.]+)?\d+\W+")  # "03 Uppsala", "AREA # 02, Kep"
 _CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman")
 
 
@@ -25,6 +27,11 @@ def fit(region: Region, wanted: str | None) -> int:
     # "Canada, place of residence of mother", "Iran (Islamic Republic of)", "SE:Sweden"
     parts = {re.split(r"[,(:\[]", label)[0] for label in spellings}
     parts |= {label.partition(":")[2] for label in spellings}
+    # "Sweden - Suède", and "Botswana1" or "Botswana /a" with its footnote.
+    parts |= {part for label in spellings for part in label.split(" - ")}
+    parts |= {re.sub(r"(?<=[^\W\d]{3})[\d,]+$", "", part) for part in (*parts, *spellings)}
+    parts |= {re.sub(r" (/[a-z]|[a-z]/)$", "", label) for label in spellings}
+    parts |= {_CODE_BEFORE.sub("", label) for label in spellings}
     return SHORTENED if names & set(map(words, parts)) else OTHER
 
 
@@ -32,7 +39,8 @@ def chosen(regions: Sequence[Region], wanted: str | None, name: str) -> list[Reg
     """More than one only if they share the name that was asked for."""
     if len(regions) < 2:
         if regions and name_of(regions[0]):
-            put_to_use("region" if fit(regions[0], wanted) != OTHER else ANOTHER_REGION)
+            other = f"{ANOTHER_REGION}{name} is of {printable(name_of(regions[0]))} alone"
+            put_to_use("region" if fit(regions[0], wanted) != OTHER else other)
         return list(regions)
     put_to_use("region")
     labels = list(dict.fromkeys(name_of(region) for region in regions))
@@ -43,7 +51,9 @@ def chosen(regions: Sequence[Region], wanted: str | None, name: str) -> list[Reg
         )
     fits = [fit(region, wanted) for region in regions]
     best = [region for region, own in zip(regions, fits, strict=True) if own == min(fits)]
-    if min(fits) == EXACT or (min(fits) == SHORTENED and len(best) == 1):
+    if min(fits) == EXACT:
+        return _spelt_as_wanted(best, wanted, name)
+    if min(fits) == SHORTENED and len(best) == 1:
         return best
     nearest = (
         [name_of(one) for one in best] if min(fits) == SHORTENED else _nearest(regions, wanted)
@@ -52,6 +62,26 @@ def chosen(regions: Sequence[Region], wanted: str | None, name: str) -> list[Reg
         f"{name}: there is no region {quote(wanted)}. Pass as `region=` one of "
         f"{'the nearest: ' + ', '.join(map(quote, nearest[:8])) if nearest else _listed(labels)}."
     )
+
+
+def _spelt_as_wanted(regions: list[Region], wanted: str, name: str) -> list[Region]:
+    """Names that differ only by their accents may be of two places, or of one."""
+    names = [name_of(region) for region in regions]
+    if len({*map(spelt, names)}) == len({*map(folded, names)}):
+        return regions
+    asked, every = {*map(spelt, wanted.split("="))}, "=".join(dict.fromkeys(names))
+    kept = [region for region in regions if asked & {*map(spelt, region)}]
+    if not kept:
+        raise InputError(
+            f"{name}: {quote(wanted)} may be any of {_listed(names)}. Write it as the file does, "
+            f"or pass `region={every}` if they are one region."
+        )
+    if others := [name_of(region) for region in regions if region not in kept]:
+        assume_aloud(
+            f"{name}: {_listed(others)} is taken for another region than {quote(wanted)}. If they "
+            f"are one, pass `region={every}`."
+        )
+    return kept
 
 
 def name_of(region: Region) -> str:
@@ -66,7 +96,7 @@ def _nearest(regions: Sequence[Region], wanted: str) -> list[str]:
         for spelling in (label, re.split(r"[,(]", label)[0])
     }
     key = words(wanted)[:100]
-    close = [] if key.isdigit() else difflib.get_close_matches(key, known)
+    close = [] if key.isdecimal() else difflib.get_close_matches(key, known)
     within = [label for label in known if len(key) > 3 and key in label]
     return list(dict.fromkeys(known[label] for label in (*close, *within)))
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar, cast
 
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
@@ -15,11 +15,12 @@ from intergen.io.files.frames import Frame, frame_sheet
 from intergen.io.files.sheet import NotATable, Sheet
 from intergen.io.files.text import text_sheet
 from intergen.io.files.workbooks import workbook_sheets
-from intergen.io.tables import vocabulary
 from intergen.io.tables.body import Body, read_body, read_every_region
+from intergen.io.tables.context import stated_sex
 from intergen.io.tables.declared import layout_of
 from intergen.io.tables.header import Header
-from intergen.io.words import folded, quote
+from intergen.io.tables.regions import EXACT, fit
+from intergen.io.words import folded, quote, words
 
 Origin: TypeAlias = str | Path | Frame | Sheet
 Source: TypeAlias = Origin | Body
@@ -29,12 +30,21 @@ Found = TypeVar("Found")
 def body_of(source: Source, choices: Choices) -> Body:
     if isinstance(source, Body):
         return source
-    return read_body(*_table_at(source, choices), choices.region)
+    if choices.pooled:
+        return cast(Body, choices.pooled(source, choices))
+    sheet, header = table_at(source, choices)
+    return read_body(sheet, header, choices.region or _region_in_conditions(header, choices))
+
+
+def _region_in_conditions(header: Header, choices: Choices) -> str | None:
+    """The column of regions can be chosen from as any other."""
+    names = {words(header.headings[at].text) for at in header.positions("region")}
+    return next((label for column, label in choices.conditions if words(column) in names), None)
 
 
 def read_regions(origin: Origin, choices: Choices) -> dict[str, Body]:
     """Every region of a file, read once. It is empty for a file that has one region or none."""
-    bodies = read_every_region(*_table_at(origin, choices))
+    bodies = read_every_region(*table_at(origin, choices))
     return {name: replace(body, path=path_of(origin)) for name, body in bodies.items()}
 
 
@@ -42,14 +52,6 @@ def path_of(source: Source) -> Path | None:
     if isinstance(source, Body):
         return source.path
     return Path(source) if isinstance(source, str | os.PathLike) else None
-
-
-def stated_sex(sheet: Sheet, header: Header) -> str | None:
-    """The one sex that the title speaks of, or else the name of the sheet."""
-    for text in (header.title, sheet.tab or ""):
-        if sexes := vocabulary.sexes_in(text):
-            return sexes[0] if len(sexes) == 1 else "total" if "total" in sexes else None
-    return None
 
 
 def one_sheet(
@@ -72,6 +74,8 @@ def one_sheet(
     sex = choices.sex or choices.sheet_sex
     faults: list[InputError] = []
     sheets = [sheet for file in files for sheet in _sheets(file, choices)]
+    if of_region := [one for one in sheets if fit((one.tab or "",), choices.region) == EXACT]:
+        sheets = of_region
     tables: list[tuple[Sheet, Found]] = []
     others: list[tuple[Sheet, Found]] = []
     for sheet, found in _attempts(sheets, find, faults):
@@ -96,7 +100,7 @@ def one_sheet(
     )
 
 
-def _table_at(origin: Origin, choices: Choices) -> tuple[Sheet, Header]:
+def table_at(origin: Origin, choices: Choices) -> tuple[Sheet, Header]:
     return one_sheet(
         origin,
         choices,

@@ -1,5 +1,6 @@
 """A table in long form: one row for each value, with its labels as text."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
@@ -9,14 +10,18 @@ import pandas as pd
 
 from intergen.core.assumptions import assume
 from intergen.core.grid import Floats
+from intergen.core.wording import shorten
 from intergen.errors import InputError
 from intergen.io.tables import labels
+from intergen.io.tables.context import Context
 from intergen.io.words import printable, quote
 
 Label = TypeVar("Label")
 
+MEMBER = "member"  # The role of the column that tells apart regions which are read together.
+_NOT_KEYS = {"heading", "value", "unit", "multiplier", "indicator", "lexis"}
 _EXAMPLES = {
-    "year": "1950 or 1950-1954",
+    "year": "1950, 1950-1954 or 1950-11-04",
     "cohort": "1950 or 1950-1954",
     "sex": "female or male",
     **dict.fromkeys(("age", "duration", "age_at_event"), "25, 25-29 or 100+"),
@@ -58,6 +63,19 @@ class Table:
     columns: dict[str, Column]
     facets: dict[str, Column]
     values: Floats
+    context: Context
+    decimal_mark: str | None = None  # As any row shows it, even one that is left out.
+    # What the stages find out.
+    total_fertility: "Table | None" = None  # The rows of it that stood among the rates.
+    is_by_age_reached: bool = False
+    is_sex_in_title: bool = False
+    are_last_years_included: bool = False  # Beyond doubt, in periods such as 2000-2010.
+    unit: str = ""  # Of the file, in words.
+
+    @property
+    def keys(self) -> list[str]:
+        """The roles that tell one cell from another."""
+        return [role for role in self.columns if role not in _NOT_KEYS]
 
     def __contains__(self, role: str) -> bool:
         return role in self.columns
@@ -103,6 +121,26 @@ class Table:
         """The error for the first of the broken rows."""
         return self.error(int(np.argmax(broken)), message)
 
+    def duplicate(self, row: int, earlier: int) -> InputError:
+        first, second = (self["heading"].text(at) for at in (earlier, row))
+        if self.lines[row] == self.lines[earlier] and first != second:
+            return InputError(
+                f"{self.name}: there are two columns, {quote(first)} and {quote(second)}, for the "
+                "same values. Keep one of the duplicates, or name one with `measure=`."
+            )
+        if self.lines[row] == self.lines[earlier]:
+            return InputError(
+                f"{self.name}: there are two columns {quote(self['heading'].text(row))} for the "
+                "same values. Keep one of the duplicates, or give the reader one by its letter: "
+                '`columns="value=C"`.'
+            )
+        return self.error(
+            row,
+            f"{self.place(row)} is already on line {self.lines[earlier]}. Keep one of the "
+            "duplicates; several regions or sexes need a column named region or sex. A reader can "
+            "be told of such a column with `columns=`, or take one block with `cells=`.",
+        )
+
     def place(self, row: int) -> str:
         roles = ("year", "cohort", "age", "duration", "sex", "rank", "parity", "u", "v", "w")
         return ", ".join(f"{role} {self[role].text(row)}" for role in roles if role in self)
@@ -112,20 +150,28 @@ class Table:
         found = []
         for position, text in enumerate(self[role].texts):
             if (label := parse(text)) is None:
-                raise self.error_where(self[role].codes == position, _unreadable(text, role))
+                others = [one for one in self[role].texts[position + 1 :] if parse(one) is None]
+                fault = _unreadable(text, role, others)
+                raise self.error_where(self[role].codes == position, fault)
             found.append(label)
         return found
 
 
-def _unreadable(text: str, role: str) -> str:
+def _unreadable(text: str, role: str, others: list[str]) -> str:
+    label = printable(text[:40])
+    can_be_labelled = text and role in ("age", "sex", "year") and "`" not in text
+    more = f" The same goes for {shorten([quote(one, 30) for one in others], 6)}." * bool(others)
     if role == "age" and labels.is_date(text):
         return (
             f"the age {quote(text)} is a date: a spreadsheet turns groups such as 5-9 and 10-14 "
-            "into dates. Format the ages as text and type them again, or write 5 to 9."
+            "into dates. Format the ages as text and type them again, or give the reader the "
+            f'group that it was, as in `labels="GROUP={label}"`.{more}'
         )
     example = _EXAMPLES.get(role, "1, 2 or 5+")
-    return f"the {role} {quote(text)} cannot be read. Write it like {example}" + (
-        f', or give the reader its meaning, as in `labels="MEANING={printable(text[:40])}"`.'
-        if text and role in ("age", "sex") and "`" not in text
-        else "."
-    )
+    fault = f"the {role} {quote(text)} cannot be read. Write it like {example}"
+    if not can_be_labelled:
+        return f"{fault}.{more}"
+    fault += f', or give the reader its meaning, as in `labels="MEANING={label}"`.{more}'
+    if role == "age" and others[1:] and (word := re.fullmatch(r".*\d ?([^\W\d]+)", others[0])):
+        fault += f' If {quote(word[1])} means years, `labels="years={word[1]}"` serves them all.'
+    return fault + " To leave out a row, give the others with `cells=`." * (role != "sex")

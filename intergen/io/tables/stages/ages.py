@@ -11,31 +11,37 @@ from intergen.core.option_use import put_to_use
 from intergen.core.wording import describe_labels, number, shorten
 from intergen.errors import InputError
 from intergen.io.choices import Choices
-from intergen.io.tables import labels, numbers
+from intergen.io.tables import labels
 from intergen.io.tables.kinds import COUNTS, Kind
-from intergen.io.tables.labels import REST, UNDER, Interval
-from intergen.io.tables.selection import keys_of
+from intergen.io.tables.labels import BEYOND, REST, UNDER, Interval
 from intergen.io.tables.table import Column, Table
 from intergen.io.words import quote
 
-_OLD, _MOST_AGES = 80, 3000
+_CENTENARIAN, _BEYOND_ANY_LIFE = 100, 130
 
 
-def with_stated_widths(table: Table) -> Table:
-    """Labels from a start and a width in two columns. The UN's width for an open group is -1."""
-    for role in ("age", "year"):
-        if f"{role}_width" not in table or role not in table:
-            continue
-        widths = table[f"{role}_width"]
-        first = np.unique(pairs := table.groups([role], widths), return_index=True)[1]
-        written = [_from_width(table[role].text(row), widths.text(row)) for row in first]
-        table = table.with_columns(**{role: Column.of(written).take(pairs)})
-    return table.with_columns(age_width=None, year_width=None)
+def with_one_set_of_ages(table: Table) -> Table:
+    if "age" in table:
+        table = _with_plain_ages(_with_one_open_group(table), table.context.kind)
+    if not table.lines.size or np.isnan(table.values).all():
+        where = f" for {quote(table.context.region)}" if table.context.region else ""
+        raise InputError(f"{table.name}: every value is missing{where}. Choose other data.")
+    return _without_overlaps(table, table.context.choices) if "age" in table else table
 
 
-def with_plain_ages(table: Table, kind: Kind) -> Table:
+def _with_plain_ages(table: Table, kind: Kind) -> Table:
     """Every label as 25, 25-29 or 100+."""
     ages = table.parse("age", labels.age)
+    _refuse_codes(table, [age.first for age in ages if age.sign != REST])
+    oldest = max(age.first for age in ages if age.sign != REST) if ages[1:] else math.nan
+    ages = [age._replace(sign="+") if age[::2] == (oldest, "-") else age for age in ages]  # 100-
+    covered = {np.fmax(*age[:2]) for age in ages if not age.sign or age.sign == UNDER}
+    ages = [
+        Interval(age.first + (age.first in covered and not _is_a_bound(age, ages)), sign="+")
+        if age.sign == BEYOND
+        else age
+        for age in ages
+    ]
     ranges = [age for age in ages if age.last > age.first and not age.sign]
     starts = {age.first for age in ages}
     is_chain = sum(age.last in starts for age in ranges) >= max(len(ranges) - 1, 1)
@@ -53,15 +59,22 @@ def with_plain_ages(table: Table, kind: Kind) -> Table:
     return table.keep(written != REST)
 
 
-def with_one_open_group(table: Table) -> Table:
-    """Where the open age changes with the year, counts are added up from the youngest one."""
-    if len(table["age"].texts) > _MOST_AGES:
+def _refuse_codes(table: Table, ages: list[float]) -> None:
+    """Some offices number the ages from 101 or so."""
+    first, last = min(ages, default=0), max(ages, default=0)
+    if first >= _CENTENARIAN and last > _BEYOND_ANY_LIFE:
+        meaning = f"0:{number(last - first)}={number(first)}:{number(last)}"
         raise InputError(
-            f"{table.name}: it has {len(table['age'].texts):,} different ages, and the limit is "
-            f"{_MOST_AGES:,}. Its labels do not form a grid: give one row for each age group, not "
-            "for each person."
+            f"{table.name}: its ages run from {number(first)} to {number(last)}, so they must be "
+            f'codes. Give the reader their meaning, as in `labels="{meaning}"` '
+            "if they are single years from 0."
         )
+
+
+def _with_one_open_group(table: Table) -> Table:
+    """Where the open age changes with the year, counts are added up from the youngest one."""
     is_by_year = "year" in table and "cohort" not in table
+    is_by_year &= not table.context.choices.own_open_ages
     if not ({*table["measure"].texts} <= COUNTS and is_by_year):
         return table
     ages, codes = table.parse("age", labels.age), table["age"].codes
@@ -70,7 +83,7 @@ def with_one_open_group(table: Table) -> Table:
     starts = np.array([age.first for age in ages])[codes]
     known = ~np.isnan(table.values)
     is_open = np.array([age.sign == "+" for age in ages])[codes] & known
-    series = table.groups([role for role in keys_of(table) if role != "age"])
+    series = table.groups([role for role in table.keys if role != "age"])
     opens = pd.Series(starts[is_open]).groupby(series[is_open]).agg(["size", "min"])
     if opens["min"].nunique() < 2 or opens["size"].max() > 1:
         return table
@@ -94,7 +107,7 @@ def with_one_open_group(table: Table) -> Table:
     return table.with_columns(age=Column.of(written)).keep(~is_old | is_open)
 
 
-def with_one_set_of_ages(table: Table, choices: Choices) -> Table:
+def _without_overlaps(table: Table, choices: Choices) -> Table:
     """Of groups that overlap, the finest that cover all the ages."""
     ages = table.parse("age", labels.age)
     if not any(age.last > age.first or age.sign == "+" for age in ages):
@@ -119,7 +132,7 @@ def with_one_set_of_ages(table: Table, choices: Choices) -> Table:
     table.note(f"the age groups {shorten(left_out, 6)} overlap others, and are left out.")
 
     # A group that is left out is lost where nothing that is kept stands in for it.
-    series = table.groups([role for role in keys_of(table) if role != "age"])
+    series = table.groups([role for role in table.keys if role != "age"])
     has = np.zeros((series.max() + 1, len(ages)), dtype=bool)
     has[series, codes] = known
     lost = known & ~is_kept[codes] & ((~has & is_kept & (counts > 0)) @ overlap)[series, codes]
@@ -136,47 +149,10 @@ def with_one_set_of_ages(table: Table, choices: Choices) -> Table:
     return table.keep(is_kept[codes])
 
 
-def warn_of_shifted_ages(table: Table) -> None:
-    """Some databases number their ages from 1, and a balance is by the age reached in the year."""
-    is_infant = table["age"].test(lambda text: text == "0")
-    next_age = table.values[table["age"].test(lambda text: text == "1")]
-    if is_infant.any() and not table.values[is_infant].any() and np.nansum(next_age) > 100:
-        assume_aloud(
-            f"{table.name}: nobody is aged 0, so its ages may be those reached in the year. On "
-            "1 January, completed ages are one less: relabel them, or take the end of the year."
-        )
-    ages = sorted(table.parse("age", labels.age))
-    if len(ages) > _OLD and [age.first for age in ages[:2]] == [1, 2]:
-        last = number(ages[-1].first)
-        assume_aloud(
-            f"{table.name}: its ages start at 1. If they are codes, and 1 means age 0, give the "
-            f'reader `labels="0:{number(ages[-1].first - 1)}=1:{last}"`.'
-        )
-
-
-def with_open_age_found(table: Table) -> Table:
-    """INSEE's pyramids end with an open group that no label marks."""
-    ages = table.parse("age", labels.age)
-    if len(ages) < 10 or any(age.sign == "+" for age in ages):
-        return table
-    *_, before, last = np.argsort([age.first for age in ages])
-    people = np.bincount(table["age"].codes, np.nan_to_num(table.values))
-    if ages[last].first < _OLD or ages[last].last > 0 or not people[last] > people[before] > 0:
-        return table
-    text = table["age"].texts[last]
-    table.note(f"age {text} is taken as {text}+, since it outnumbers the age before it.")
-    return table.with_columns(age=table["age"].map(lambda own: own + "+" * (own == text)))
-
-
-def _from_width(start: str, width: str) -> str:
-    if not (start.isdigit() and (width == "inf" or numbers.is_number(width))):
-        return start
-    years = pd.to_numeric(width, errors="coerce")
-    if years == -99:  # The Human Fertility Collection's "and under".
-        return f"{start}-"
-    if not 0 < years < 99:
-        return f"{start}+"
-    return f"{start}-{int(start) + years - 1:.0f}" if years % 1 == 0 else start
+def _is_a_bound(age: Interval, ages: list[Interval]) -> bool:
+    """As 80 is after 70-75 and 75-80."""
+    before = [one.first for one in ages if one.last == age.first > one.first]
+    return any(one.last in before and one.last > one.first for one in ages)
 
 
 def _written(age: Interval) -> str:
@@ -189,6 +165,9 @@ def _written(age: Interval) -> str:
 
 def _youngest_mothers(age: Interval, ages: list[Interval], table: Table) -> Interval:
     """Mothers "under 15" are not spread from birth."""
+    younger = [one.first or one.last for one in ages if np.fmax(*one[:2]) < age.last]
+    if younger:  # It is their subtotal.
+        return Interval(min(younger), age.last)
     following = [one for one in ages if one.first == age.last + 1 and not one.sign]
     width = min((np.nan_to_num(one.last - one.first) + 1 for one in following), default=5)
     placed = Interval(max(age.last + 1 - width, 0), age.last)
@@ -197,10 +176,10 @@ def _youngest_mothers(age: Interval, ages: list[Interval], table: Table) -> Inte
 
 
 def _with_open_class_placed(table: Table, ages: list[Interval], written: np.ndarray) -> np.ndarray:
-    """Eurostat's open class starts after the last age that has a value, which varies by year."""
+    """An open class with no bound starts after the last age that has a value in its year."""
     codes, known = table["age"].codes, ~np.isnan(table.values)
     ends = np.array([0 if age.sign in (REST, "+") else np.fmax(*age[:2]) + 1 for age in ages])
-    series = table.groups([role for role in keys_of(table) if role != "age"])
+    series = table.groups([role for role in table.keys if role != "age"])
     start = pd.Series(ends[codes] * known).groupby(series).transform("max").to_numpy()
     rows = np.flatnonzero((written == REST) & known & (start > 0))
     written[rows] = [f"{number(age)}+" for age in start[rows]]
