@@ -10,7 +10,7 @@ from intergen.core.threads import Progress
 from intergen.core.validators import require_choice
 from intergen.errors import InputError
 
-_USUAL_SAMPLE = 500
+_USUAL_SAMPLE, _SUITE_SAMPLE = 500, 1000
 
 
 def benchmark(
@@ -34,17 +34,19 @@ def benchmark(
         scenarios: the sizes of batch to try; by default 1,000 and 10,000.
         vary: what differs between scenarios: the "levels" of fertility (the default), or whole
             "surfaces" of rates.
-        peers: of "numpy", "scipy" and "matpopmod", or "none"; by default the one that suits the
-            size.
-        peer_sample: time a peer on so many scenarios, and scale; 500 by default, and all in the
-            suite.
+        peers: of "power" (batched power iteration), "numpy" (every root), "scipy" (ARPACK on each
+            matrix) and "matpopmod", or "none"; by default those that suit the size.
+        peer_sample: time a peer on so many scenarios, and scale; 500 by default, and 1,000 in
+            the suite.
         repeats: how many runs to take the median of.
         suite: run the cases of the manual, which takes minutes.
         progress: a function that is told, as work goes on, how many of how many are done.
 
     Returns:
         The `hardware`, the `repeats`, whether the `answers_agree`, and the `cases`: a list with the
-        times, memory and ratio of each, which `plots.scaling` draws.
+        times, memory and ratio of each, which `plots.scaling` draws. Where the extra `fast` is
+        used, `uncompiled_seconds` is the time without it. `reading_seconds` is the time that it
+        takes to read the rates once.
 
     Example:
         >>> import intergen
@@ -63,7 +65,7 @@ def benchmark(
     for done, case in enumerate(cases):
         if progress:
             progress(done, len(cases))
-        rows += measure(case, repeats, peer_sample or (None if suite else _USUAL_SAMPLE))
+        rows += measure(case, repeats, peer_sample or (_SUITE_SAMPLE if suite else _USUAL_SAMPLE))
     agree = all(row.get("root_gap", 0) <= AGREEMENT for row in rows)
     return {"hardware": hardware(), "repeats": repeats, "answers_agree": agree, "cases": rows}
 
@@ -80,12 +82,15 @@ def _cases(
         raise InputError("Give `ages=` of 10 or more, and `scenarios=` of 1 or more.")
     return [
         Case(
-            groups, count, vary, tuple(one for one in peers or _usual_peer(groups) if one != "none")
+            groups,
+            count,
+            vary,
+            tuple(one for one in peers or _usual_peers(groups) if one != "none"),
         )
         for groups in ages or (20, 100)
         for count in scenarios or (1000, 10_000)
     ]
 
 
-def _usual_peer(groups: int) -> tuple[str, ...]:
-    return ("numpy",) if groups <= 1500 else ("scipy",) if groups <= 8000 else ()
+def _usual_peers(groups: int) -> tuple[str, ...]:
+    return ("numpy", "power") if groups <= 1500 else ("scipy",) if groups <= 8000 else ()

@@ -53,14 +53,13 @@ class Case:
 
 
 SUITE = (
-    Case(20, 10_000, "levels", ("matpopmod",)),
-    Case(20, 100_000, "levels", ("numpy",)),
+    Case(100, 1_000, "surfaces", ("power",)),
+    Case(100, 10_000, "surfaces", ("power", "scipy", "numpy")),
+    Case(20, 100_000, "surfaces", ("power",)),
+    Case(20, 100_000, "levels", ("power", "numpy", "matpopmod")),
     Case(20, 1_000_000, "levels"),
-    Case(100, 1_000, "levels", ("matpopmod",)),
-    Case(100, 10_000, "levels", ("numpy",)),
-    Case(100, 1_000, "surfaces"),
-    Case(100, 10_000, "surfaces", ("numpy",)),
-    Case(1_200, 1, "surfaces", ("numpy",)),
+    Case(100, 10_000, "levels", ("power", "numpy")),
+    Case(1_200, 1, "surfaces", ("power", "scipy")),
     Case(5_200, 1, "levels", ("scipy",)),
     Case(36_500, 1, "levels"),
 )

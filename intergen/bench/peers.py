@@ -13,13 +13,21 @@ from scipy.sparse.linalg import eigs
 from intergen.core.grid import Floats
 from intergen.errors import InputError
 from intergen.matrices.labelled import general_matrix, to_dense, to_sparse
+from intergen.solve.iterations import LARGEST_RESIDUAL
 
-NAMES = {"numpy": "numpy.linalg.eig", "scipy": "scipy.sparse.linalg.eigs", "matpopmod": "matpopmod"}
+NAMES = {
+    "numpy": "numpy.linalg.eig",
+    "scipy": "scipy.sparse.linalg.eigs",
+    "matpopmod": "matpopmod",
+    "power": "batched power iteration",
+}
+# As a share of the root: about the best, since the other roots lie between -0.7 and 0.25.
+_SHIFT, _MOST_PRODUCTS = 0.25, 1000
 _CELLS_AT_ONCE = 10_000_000
 
 
 def require_peer(peer: str) -> None:
-    if find_spec(peer) is None:
+    if peer == "matpopmod" and find_spec(peer) is None:
         raise InputError(
             f'{peer} is not installed. Install it with pip install ".[bench]" in a clone.'
         )
@@ -27,7 +35,7 @@ def require_peer(peer: str) -> None:
 
 def time_peer(peer: str, history: xr.Dataset, repeats: int) -> tuple[float, Floats]:
     """The seconds for the roots and right vectors of every scenario, and the roots."""
-    solve: Callable[[Any], Any] = {"numpy": _numpy, "scipy": _scipy, "matpopmod": _matpopmod}[peer]
+    solve = _SOLVERS[peer]
     at_once = 1 if peer == "scipy" else max(_CELLS_AT_ONCE // history.sizes["age"] ** 2, 1)
     seconds, roots = 0.0, []
     solve(to_sparse(_small()) if peer == "scipy" else to_dense(_small()).values[None])  # Imports.
@@ -54,6 +62,19 @@ def _numpy(matrices: Floats) -> Any:
     return np.linalg.eig(matrices).eigenvalues.real.max(axis=-1)
 
 
+def _power(matrices: Floats) -> Any:
+    """Shifted power iteration on all the matrices at once, to the residual that we accept."""
+    vectors = np.full((*matrices.shape[:2], 1), 1 / matrices.shape[1])
+    for _ in range(_MOST_PRODUCTS):
+        images = matrices @ vectors
+        roots = images.sum(axis=1, keepdims=True)
+        images /= roots
+        if np.abs(images - vectors).sum(axis=1).max() <= LARGEST_RESIDUAL:
+            break
+        vectors = (images + _SHIFT * vectors) / (1 + _SHIFT)
+    return roots.ravel()
+
+
 def _scipy(matrix: Any) -> Any:
     return eigs(matrix, k=1, which="LR", v0=np.ones(matrix.shape[0]))[0].real
 
@@ -65,3 +86,11 @@ def _matpopmod(matrices: Floats) -> Any:
         warnings.simplefilter("ignore")  # It finds the matrices reducible, which they are.
         models = [matpopmod.MPM(A=matrix) for matrix in matrices]
         return [(model.lmbd, model.w)[0] for model in models]
+
+
+_SOLVERS: dict[str, Callable[[Any], Any]] = {
+    "numpy": _numpy,
+    "scipy": _scipy,
+    "matpopmod": _matpopmod,
+    "power": _power,
+}

@@ -18,6 +18,7 @@ from intergen.solve.comparison import compare
 from intergen.solve.reconstruction import reconstruct
 
 DISTANCES = ("distance_to_renewal", "dissimilarity", "dissimilarity_both_sexes")
+STRAINED_DISTANCE = 2.0  # From the renewal closure, in points.
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,9 @@ class Findings:
         year, backfill = options.get("year"), options.get("backfill", False)
         if options.get("closure") == "renewal":  # No closure holds rates without being asked.
             require_lifetime_of_rates(open_window(history, year), backfill)
-        result = reconstruct(history, **options, left=True, progress=progress)
+        result = reconstruct(history, **{"left": True, **options}, progress=progress)
         if draws:
-            shared = {key: one for key, one in options.items() if key not in ("total", "solver")}
+            shared = {key: options[key] for key in options.keys() - {"total", "solver", "left"}}
             band = uncertainty(history, **shared, **draws, progress=progress)
             result = merged([result, band[[key for key in band if "parity" not in str(key)]]])
         if result.attrs["closure"] == "calendar":

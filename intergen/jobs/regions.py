@@ -1,43 +1,54 @@
 """Every region of pooled files."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from functools import partial
 from typing import Any, TypeAlias
 
-import pandas as pd
 import xarray as xr
 
-from intergen.core.assumptions import assume_aloud, collecting, record, warn
+from intergen.core.assumptions import warn
 from intergen.core.option_use import tracking_use
-from intergen.core.stacking import assumptions_once, without_one_region
 from intergen.core.threads import Progress
-from intergen.core.wording import shorten
-from intergen.errors import InputError
 from intergen.history.from_rates import from_rates
 from intergen.io.arguments import labelled_argument
 from intergen.io.choices import EVERY_REGION, Choices
 from intergen.io.files.frames import Frame, frame_sheet
-from intergen.io.regions import for_each_region
-from intergen.io.tables.sources import Origin, read_regions
+from intergen.io.tables.sources import Origin
 from intergen.jobs.findings import Findings
-from intergen.jobs.rate_tables import choices_for, is_labelled, read_census, read_rate_tables
+from intergen.jobs.rate_tables import (
+    is_labelled,
+    read_census,
+    read_rate_tables,
+    size_for,
+)
+from intergen.jobs.region_batches import by_region
 
 PooledTable: TypeAlias = Origin | xr.DataArray | xr.Dataset
 
 _FOR_READING = ("sheet", "where", "decimal", "per", "measure", "total_fertility")
-_FOR_THE_GRID = ("step", "sex_ratio", "oldest_age", "start", "hold", "interpolate")
+_FOR_THE_GRID = (
+    "step",
+    "sex_ratio",
+    "oldest_age",
+    "start",
+    "hold",
+    "interpolate",
+    "graduate",
+    "kannisto",
+)
 _FOR_SOLVING = ("closure", "view", "split_age", "total", "solver")
 
 
 def reconstruct_regions(
     fertility: PooledTable,
-    mortality: PooledTable,
+    mortality: PooledTable | float,
     year: float | None = None,
     *,
     observed: PooledTable | None = None,
     births: PooledTable | None = None,
     migration: PooledTable | None = None,
-    male_mortality: PooledTable | None = None,
+    male_mortality: PooledTable | float | None = None,
+    migration_pattern: PooledTable | None = None,
     backfill: bool = False,
     progress: Progress | None = None,
     **options: Any,
@@ -52,13 +63,14 @@ def reconstruct_regions(
             takes.
         year: the date; by default the end of each region's own rates.
         observed: populations to compare with, in the same forms.
-        births, migration, male_mortality: as in `from_rates`, in the same forms.
+        births, migration, male_mortality, migration_pattern: as in `from_rates`, in the same forms.
+            Migrants in persons are set against the `observed` population, or the `total`.
         backfill: hold each table's first rates for the earlier years that are needed.
         progress: a function that is told, as work goes on, how many of how many are done.
         **options: the readers' `sheet`, `where`, `decimal`, `per`, `measure` and `total_fertility`;
-            the `step`, `sex_ratio`, `oldest_age`, `start`, `hold` and `interpolate` of
-            `from_rates`; and the `closure`, `view`, `split_age`, `total` and `solver` of
-            `reconstruct`.
+            the `step`, `sex_ratio`, `oldest_age`, `start`, `hold`, `interpolate`, `graduate` and
+            `kannisto` of `from_rates`; and the `closure`, `view`, `split_age`, `total` and `solver`
+            of `reconstruct`.
 
     Returns:
         The result of `reconstruct`, by `region`, with each region's `year`; `distance_to_renewal`
@@ -82,8 +94,9 @@ def reconstruct_regions(
         {key: options[key] for key in keys if key in options}
         for keys in (_FOR_READING, _FOR_THE_GRID, _FOR_SOLVING)
     )
-    sources = {"fertility": fertility, "mortality": mortality, "observed": observed}
+    sources: dict[str, Any] = {"fertility": fertility, "mortality": mortality, "observed": observed}
     sources |= {"births": births, "migration": migration, "male_mortality": male_mortality}
+    sources["migration_pattern"] = migration_pattern
     sources = {key: _with_labels(source, key) for key, source in sources.items()}
     choices, dates = (
         Choices(EVERY_REGION, shared=True, **reading),
@@ -105,64 +118,30 @@ def every_region(
     progress: Progress | None,
 ) -> Findings:
     """`grid` has the options of `from_rates`. The others are those of `Findings.of`."""
-    pooled = {
-        key: regions
-        for key, source in sources.items()
-        if source is not None and (regions := _regions_of(source, choices_for(key, choices)))
-    }
-    if not pooled:
-        raise InputError("None of the files holds several regions. Leave out `region=all`.")
-    labels = list(dict.fromkeys(label for regions in pooled.values() for label in regions))
-    common = [label for label in labels if all(label in regions for regions in pooled.values())]
-    if not common:
-        raise InputError(
-            f"No region is in all of the files ({shorten(labels, 20)}). Name them alike."
-        )
 
-    def solve(label: str) -> xr.Dataset:
-        if progress:
-            progress(common.index(label), len(common))
-        own = {**sources, **{key: regions[label] for key, regions in pooled.items()}}
-        reading = replace(choices, region=label)
-
+    def solve(own: Mapping[str, Any], reading: Choices) -> xr.Dataset:
         def observed_in(year: float | None) -> Any:
             census = own.get("observed")
-            is_ready = census is None or is_labelled(census)
-            return census if is_ready else read_census(census, reading, year)
+            is_read = census is None or is_labelled(census)
+            return census if is_read else read_census(census, reading, year)
 
-        history = from_rates(**read_rate_tables(own, reading), **grid)
-        return Findings.of(history, observed_in, solving, draws).result
+        tables = read_rate_tables(own, reading)
+        tables |= size_for(tables, solving.get("total"), partial(observed_in, grid.get("year")))
+        history = from_rates(**{**grid, **tables})
+        result = Findings.of(history, observed_in, solving, draws).result
+        return result.drop_vars("cohort", errors="ignore")
 
-    with collecting() as left_out:
-        if absent := [label for label in labels if label not in common]:
-            assume_aloud(f"Left out, as not in every file: {', '.join(absent)}.")
-        results = for_each_region(common, solve)
-    whole = _as_one_batch(results)
-    return Findings(whole.assign_attrs(record([*assumptions_once(results), *left_out])))
+    whole = by_region(solve, sources, choices, progress)
+    if "year" in whole.coords:
+        whole.coords["year"] = (
+            "region",
+            whole["year"].broadcast_like(whole["region"]).values.copy(),
+            whole["year"].attrs,
+        )
+    return Findings(whole)
 
 
 def _with_labels(source: Any, name: str) -> Any:
     if isinstance(source, Frame):
         return frame_sheet(source, name)
     return labelled_argument(source, name) if is_labelled(source) else source
-
-
-def _regions_of(source: Any, choices: Choices) -> Mapping[str, Any]:
-    if not is_labelled(source):
-        return read_regions(source, choices)
-    labels = source.indexes.get("region", ())
-    return {str(label): source.sel(region=label, drop=True) for label in labels}
-
-
-def _as_one_batch(results: Mapping[Hashable, xr.Dataset]) -> xr.Dataset:
-    """Each region keeps its own date."""
-    members = [result.drop_vars("cohort", errors="ignore") for result in results.values()]
-    if len({member["age"].values.tobytes() for member in members}) > 1:
-        raise InputError("The regions have different age groups. Pass one `step=` for all.")
-    dated = ["year"] if all("year" in member.coords for member in members) else "minimal"
-    regions = pd.Index(results, name="region")
-    whole = xr.concat(
-        members, regions, data_vars="all", coords=dated, compat="override", join="exact"
-    )
-    whole["region"].attrs["long_name"] = "region"
-    return without_one_region(whole)

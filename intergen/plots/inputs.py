@@ -109,7 +109,8 @@ class Input:
         if batch := [str(dimension) for dimension in others if array.sizes[dimension] != 1]:
             raise InputError(
                 f"{self.name}: a plot shows one population, but this is a batch over "
-                f"{', '.join(batch)}. Select one member first, with .sel({batch[0]}=...)."
+                f"{', '.join(batch)}. Select one member first, with .sel({batch[0]}=...) in "
+                "Python, or leave the plot out."
             )
         return array.squeeze(others).transpose(*is_optional, missing_dims="ignore")
 

@@ -55,7 +55,8 @@ def inferred_fertility(
         ("weak", "o--", CONTRASTS[1]),
     ):
         line = total.where(result["status"] == status)
-        axes.plot(middles, line, style, ms=3, color=colour, label=status.capitalize())
+        label = status.capitalize() if line.notnull().any() else None
+        axes.plot(middles, line, style, ms=3, color=colour, label=label)
     lower, upper = (total * np.exp(sign * 2 * result["uncertainty"]) for sign in (-1, 1))
     axes.fill_between(middles, lower, upper, color=CONTRASTS[1], alpha=0.15, linewidth=0)
     if undetermined := [(period, step) for period in periods[result["status"] == "undetermined"]]:
@@ -69,6 +70,8 @@ def inferred_fertility(
             label="Undetermined",
         )
     axes.set(xlabel="Year", ylabel="Children per woman")
+    axes.update_datalim([(periods[0], 0)])  # So that the margin above is of the whole height.
+    axes.autoscale_view()
     axes.set(xlim=(periods[0], periods[-1] + step), ylim=(0, None))
     panels.legend(ncols=3)
     return panels.figure

@@ -1,10 +1,13 @@
 """The pyramid of women, stacked by parity."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from intergen.core.grid import Floats
 from intergen.demography.ranks import written
 from intergen.plots.groups import age_edges
 from intergen.plots.inputs import Input
@@ -47,15 +50,29 @@ def parity_pyramid(
     else:
         widths, label = percent_per_year(as_shares(women).values, edges), share_label(women)
     parities = written(women, "parity")
-    childless = [_CHILDLESS_COLOUR] * (parities[0] == "0")
-    colours = [*childless, *ordered_colours(len(parities) - len(childless))]
 
     subject = with_region(f"{people_in(women)} by age and parity", women)
     panels = Panels(ax, title, with_date(subject, women), (6.5, 5.5))
     (axes,) = panels.axes
+    if not panels.has_own_figure:
+        axes.set_xmargin(0.3)  # Room for the legend.
+    stack_by_age(axes, widths, edges, parities)
+    axes.set(xlabel=label)
+    panels.legend("upper right", "right upper", title="Children\never born")
+    return panels.figure
+
+
+def parity_colours(parities: list[str]) -> list[Any]:
+    childless = [_CHILDLESS_COLOUR] * (parities[0] == "0")
+    return [*childless, *ordered_colours(len(parities) - len(childless))]
+
+
+def stack_by_age(
+    axes: Axes, widths: Floats, edges: Floats, parities: list[str], named: bool = True
+) -> None:
     # A table has no row for a parity that nobody has reached, as among children.
     widths = np.nan_to_num(widths)
-    layers = zip(widths, widths.cumsum(axis=0), colours, parities, strict=True)
+    layers = zip(widths, widths.cumsum(axis=0), parity_colours(parities), parities, strict=True)
     for width, outer, colour, parity in layers:
         axes.stairs(
             outer,
@@ -64,11 +81,6 @@ def parity_pyramid(
             orientation="horizontal",
             fill=True,
             color=colour,
-            label=parity,
+            label=parity if named else None,
         )
-    if not panels.has_own_figure:
-        axes.set_xmargin(0.3)  # Room for the legend.
-    axes.set(xlim=(min(0, widths.min()), None), ylim=(edges[0], edges[-1]))
-    axes.set(xlabel=label, ylabel="Age (years)")
-    panels.legend("upper right", "right upper", title="Children\never born")
-    return panels.figure
+    axes.set(xlim=(min(0, widths.min()), None), ylim=(edges[0], edges[-1]), ylabel="Age (years)")

@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from interference.meanings import event_name
 from intergen.core.wording import describe_span, number
 from intergen.demography.ranks import written
 from intergen.plots.groups import state_dimensions
@@ -55,7 +56,7 @@ def quotients_by_age(
 
     people = people_in(estimates, "People")
     subject = "Quotients" + f" of {people.lower()}" * (people != "People") + f" by {clock}"
-    headings = [_name(estimates, event).capitalize() for event in events]
+    headings = [event_name(estimates, event).capitalize() for event in events]
     size = (1.2 + 4.8 * len(events), 4.8)
     panels = Panels(ax, title, with_region(subject, estimates), size, headings)
     for event, axes in zip(events, panels.axes, strict=True):
@@ -123,12 +124,5 @@ def _describe(cells: xr.Dataset, name: str, position: int, event: str) -> str:
     if label == "0+":
         return ""
     if happens_once:
-        return f"{'after' if earlier_events else 'before'} {_name(cells, name)}"
-    return f"{name} = {label}"
-
-
-def _name(cells: xr.Dataset, event: str) -> str:
-    """What the phenomenon is called, such as "first marriage", or else its letter."""
-    name = str(cells[event].attrs.get("long_name", "")) if event in cells.dims else ""
-    is_unnamed = not name or name.startswith("number of earlier events")
-    return (event if is_unnamed else name).replace("_", " ")
+        return f"{'after' if earlier_events else 'before'} {event_name(cells, name)}"
+    return f"{event_name(cells, name)}: {label}"

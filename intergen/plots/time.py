@@ -6,16 +6,17 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
+from intergen.core.draws import has_draws, interval_of_draws, mean_of_draws
 from intergen.core.grid import Floats, positions, regular_labels
 from intergen.core.wording import describe_span, number
 from intergen.demography.census import in_model_groups, with_absent_ages
+from intergen.plots.axes import fill_by_age, label_ages, label_years, mark_observed, outline_by_age
 from intergen.plots.groups import age_edges, last_age_is_open
 from intergen.plots.inputs import Input
 from intergen.plots.panels import Panels, SeveralAxes, add_legend
 from intergen.plots.shares import percent_per_year, share_label
-from intergen.plots.style import CONTRASTS, SEX_COLOURS, evenly_spread, in_short, ordered_colours
+from intergen.plots.style import CONTRASTS, SEX_COLOURS, evenly_spread, ordered_colours
 from intergen.plots.wording import of_whom, people_in, with_region
 
 _PROJECTION = Input("result", "a result of `project`, or its `population`")
@@ -38,7 +39,8 @@ def projection(
     """Draw a projection: its size through time, and its last pyramid with the first outlined.
 
     Args:
-        result: a result of `project`, or its `population`: people by year, sex and age.
+        result: a result of `project`, or its `population`: people by year, sex and age. Of
+            several `draw`s, it shows the mean, and the 95% interval of the total.
         ax: a sequence or array of two Matplotlib Axes; by default a new figure.
         title: replaces the overall title, which names the people and the region.
 
@@ -53,6 +55,8 @@ def projection(
         >>> [axes.get_title("left") for axes in plots.projection(result.sel(sex="female")).axes]
         ['Women', 'By age, 2050']
     """
+    drawn = _PROJECTION.array(result, "[draw] year sex age", "population")
+    result = mean_of_draws(result) if has_draws(drawn) else result  # type: ignore[type-var]
     people = _PROJECTION.array(result, "year sex age", "population")
     _PROJECTION.require_sexes(people)
     edges = age_edges(people, "result")
@@ -62,17 +66,25 @@ def projection(
     panels = Panels(ax, title, default_title, (11, 5), headings)
     size, ages = panels.axes
 
+    if isinstance(result, xr.Dataset) and "observed_total" in result:
+        mark_observed(size, _PROJECTION.array(result, "year", "observed_total"), result)
     _draw_broad_groups(size, people, edges)
+    if has_draws(drawn):
+        _, *bounds = interval_of_draws(drawn.sum(["sex", "age"]))
+        size.plot(people["year"], np.transpose(bounds), "--", color="0.5", lw=1)
+        panels.footnote(
+            f"Mean of {drawn.sizes['draw']:,} draws. Dashes: the 95% interval of the total."
+        )
     sexes = people["sex"].values
     for sex in sexes:
         goes_left = sex == "male" and sexes.size > 1
         per_year = (-1 if goes_left else 1) / np.diff(edges)
         side = last.sel(sex=sex)
-        _fill(ages, per_year * side.values, edges, SEX_COLOURS[sex], people_in(side))
+        fill_by_age(ages, per_year * side.values, edges, SEX_COLOURS[sex], people_in(side))
         label = number(first["year"]) if sex == sexes[-1] else None
-        _outline(ages, per_year * first.sel(sex=sex).values, edges, label)
+        outline_by_age(ages, per_year * first.sel(sex=sex).values, edges, label)
     note = "; the last group is open" * last_age_is_open(people)
-    _label_ages(ages, edges, f"{people_in(people)} per year of age{note}")
+    label_ages(ages, edges, f"{people_in(people)} per year of age{note}")
     return panels.figure
 
 
@@ -126,15 +138,15 @@ def backprojection(
         if born.notnull().any():
             births.plot(born["period"], born, color=colour, label=f"Births ({label.lower()})")
         if alive.any():
-            _fill(ages, alive.values, edges, colour, label)
+            fill_by_age(ages, alive.values, edges, colour, label)
     mothers = result["mothers_generation"] / step
     births.plot(result["period"], mothers, "k--", lw=1, label="Mean generation of the mothers")
     births.margins(y=0.3)  # Room for the legend.
-    _label_years(births, "Number per year")
+    label_years(births, "Number per year")
     add_legend(births, loc="upper left", fontsize="small")
     if counted is not None:
-        _outline(ages, counted / step, edges, "Counted")
-    _label_ages(ages, edges, f"{people} per year of age")
+        outline_by_age(ages, counted / step, edges, "Counted")
+    label_ages(ages, edges, f"{people} per year of age")
     return panels.figure
 
 
@@ -160,6 +172,8 @@ def transition(
         >>> [axes.get_title("left") for axes in figure.axes[:3]]
         ['Rates', 'Women', 'Age structure']
     """
+    if "sex" in getattr(_TRANSITION.dataset(result).get("life_expectancy"), "dims", ()):
+        raise _TRANSITION.error("its total_fertility and life_expectancy are a projection's")
     layouts = dict.fromkeys(("total_fertility", "life_expectancy"), "period")
     result = _TRANSITION.result(result, layouts | {"population": "year sex age"})
     _TRANSITION.require_sexes(result)
@@ -170,7 +184,7 @@ def transition(
     fertility, size, ages = panels.axes
 
     fertility.plot(result["period"], result["total_fertility"], color=CONTRASTS[0])
-    _label_years(fertility, "")
+    label_years(fertility, "")
     fertility.yaxis.set_major_formatter("{x:g}")
     fertility.set_ylabel("Total fertility (children per woman)", color=CONTRASTS[0])
     mortality = fertility.twinx()
@@ -185,7 +199,7 @@ def transition(
         by_age = people.isel(year=date).sum("sex")
         shares = percent_per_year((by_age / by_age.sum()).values, edges)
         ages.plot(shares, middles, color=colour, label=number(by_age["year"]))
-    _label_ages(ages, edges, share_label(people))
+    label_ages(ages, edges, share_label(people))
     ages.xaxis.set_major_formatter("{x:g}")
     return panels.figure
 
@@ -234,32 +248,5 @@ def _draw_broad_groups(axes: Axes, people: xr.DataArray, edges: Floats) -> None:
             labels.append(describe_span(edges[first], edges[end]))
     axes.stackplot(people["year"], *sizes, labels=labels, colors=ordered_colours(len(sizes)))
     axes.margins(x=0, y=0.22)  # Room for the legend.
-    _label_years(axes, people_in(people))
+    label_years(axes, people_in(people))
     add_legend(axes, loc="upper left", ncols=3, fontsize="small", columnspacing=1)
-
-
-def _unsigned_tick(count: float, _: object) -> str:
-    return in_short(abs(count)) if abs(count) >= 1 else f"{abs(count):g}"
-
-
-def _fill(axes: Axes, values: Floats, edges: Floats, colour: str, label: str) -> None:
-    axes.stairs(values, edges, orientation="horizontal", fill=True, color=colour, label=label)
-
-
-def _outline(axes: Axes, values: Floats, edges: Floats, label: str | None) -> None:
-    axes.stairs(
-        values, edges, orientation="horizontal", baseline=None, color="black", lw=1.1, label=label
-    )
-
-
-def _label_years(axes: Axes, vertical_label: str) -> None:
-    axes.set(xlabel="Year", ylabel=vertical_label, ylim=(0, None))
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    axes.ticklabel_format(axis="x", useOffset=False)
-    axes.yaxis.set_major_formatter(_unsigned_tick)
-
-
-def _label_ages(axes: Axes, edges: Floats, horizontal_label: str) -> None:
-    axes.set(xlabel=horizontal_label, ylabel="Age (years)", ylim=(edges[0], edges[-1]))
-    axes.xaxis.set_major_formatter(_unsigned_tick)
-    add_legend(axes, loc="upper right")

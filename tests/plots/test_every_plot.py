@@ -15,7 +15,10 @@ from intergen import InputError, plots
 
 PANELS = dict.fromkeys(plots.__all__, 1) | {
     **dict.fromkeys(("backprojection", "census_residuals", "projection"), 2),
-    **dict.fromkeys(("quotients_by_age", "scaling", "schedules"), 2),
+    **dict.fromkeys(("quotients_by_age", "scaling", "schedules", "survey_rates"), 2),
+    **dict.fromkeys(("inferred_migration", "projected_parity", "parity_by_date"), 2),
+    **dict.fromkeys(("scenarios", "fitted"), 6),
+    "kin_by_age": 10,
     **dict.fromkeys(("elasticities", "pyramids", "transition"), 3),
 }
 OF_LABELLED_INPUT = [name for name in plots.__all__ if name != "scaling"]
@@ -80,7 +83,7 @@ def test_the_title_names_the_region_as_plain_text(inputs, name):
 def test_order_and_attributes_do_not_change_the_picture(inputs, name):
     given, random = inputs[name], np.random.default_rng(0)
     # Panels follow the order in which events and the members of a batch are given.
-    kept = {"event", "year"} if name == "pyramids" else {"event", "triangle"}
+    kept = {"event", "year"} if name == "pyramids" else {"event", "triangle", "scenario"}
     order = {one: random.permutation(size) for one, size in given.sizes.items() if one not in kept}
     shuffled = given.isel(order).transpose(*reversed(list(given.dims))).copy()
     shuffled.attrs = {key: value for key, value in given.attrs.items() if key == "split_age"}
@@ -110,7 +113,7 @@ def test_any_selection_is_drawn_or_refused(inputs, name):
 @pytest.mark.parametrize("name", OF_LABELLED_INPUT)
 def test_a_batch_is_refused(inputs, name):
     with pytest.raises(InputError, match="batch over"):
-        getattr(plots, name)(inputs[name].expand_dims(scenario=["low", "high"]))
+        getattr(plots, name)(inputs[name].expand_dims(variant=["low", "high"]))
 
 
 def test_a_notebook_can_show_a_figure_without_pyplot():

@@ -124,7 +124,7 @@ def test_the_counted_women_are_matched_by_label(inputs, census):
 
 
 def test_the_wrong_result_is_told_which_plot_draws_it(inputs):
-    with pytest.raises(InputError, match=r"no variable total_fertility.*`projection` draws"):
+    with pytest.raises(InputError, match=r"are a projection's.*`projection` draws"):
         plots.transition(inputs["projection"])
     with pytest.raises(InputError, match="age: it has no share_age 22"):
         plots.elasticities(inputs["elasticities"], 22)

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 
 import intergen
-from intergen.plots import heat_map, pyramid
+from intergen.plots import heat_map, projection, pyramid
 
 
 def test_the_pyramid_draws_both_sexes_and_the_observed_outline():
@@ -29,3 +30,10 @@ def test_the_heat_map_leaves_zeros_blank(dionne):
 def test_a_batch_is_refused(dionne):
     with pytest.raises(intergen.InputError, match="batch over draw"):
         pyramid(intergen.reconstruct(dionne)["share"].expand_dims(draw=2))
+
+
+def test_a_projection_of_draws_shows_the_interval_of_its_total():
+    labels = {"draw": range(41), "year": [2020, 2025], "sex": ["female"], "age": [0, 5]}
+    people = xr.DataArray(np.arange(41.0)[:, None, None, None] * np.ones((2, 1, 2)), labels)
+    lower, upper = projection(people).axes[0].lines
+    np.testing.assert_allclose([lower.get_ydata(), upper.get_ydata()], [[2, 2], [78, 78]])

@@ -1,0 +1,3 @@
+"""A result as one HTML page that works offline."""
+
+EXTENSIONS = (".html", ".htm")
