@@ -3,11 +3,14 @@
 from .bench.benchmark import benchmark as benchmark
 from .demography.conditional_rates import to_conditional as to_conditional
 from .demography.conditional_rates import to_unconditional as to_unconditional
-from .demography.life_table import life_table as life_table
+from .demography.graduation import graduate as graduate
+from .demography.model_life_tables import model_life_table as model_life_table
 from .demography.model_schedules import model_calendar as model_calendar
+from .demography.whole_life_table import life_table as life_table
 from .errors import InputError as InputError
 from .errors import ModelWarning as ModelWarning
 from .families.intervals import birth_intervals as birth_intervals
+from .families.shares import parity_shares as parity_shares
 from .families.siblings import younger_siblings as younger_siblings
 from .families.spacing import SpacingCurve as SpacingCurve
 from .families.spacing_fit import fit_spacing as fit_spacing
@@ -22,6 +25,9 @@ from .history.from_surfaces import from_surfaces as from_surfaces
 from .history.from_transition import from_transition as from_transition
 from .history.history_for_census import history_for_census as history_for_census
 from .inverse.fertility import infer_fertility as infer_fertility
+from .inverse.fitting.fit import fit as fit
+from .inverse.migration import infer_migration as infer_migration
+from .inverse.parity.inference import infer_parity as infer_parity
 from .inverse.population import infer_population as infer_population
 from .inverse.sensitivity import sensitivity as sensitivity
 from .inverse.survival import infer_survival as infer_survival
@@ -42,7 +48,9 @@ from .io.readers import read_population as read_population
 from .io.readers import read_sex_ratio as read_sex_ratio
 from .io.records import read_records as read_records
 from .jobs.regions import reconstruct_regions as reconstruct_regions
+from .jobs.survey_rates import fertility_from_records as fertility_from_records
 from .kinship.living_kin import kin as kin
+from .kinship.network import kinship as kinship
 from .matrices.labelled import ascendance_matrix as ascendance_matrix
 from .matrices.labelled import descendance_matrix as descendance_matrix
 from .matrices.labelled import general_matrix as general_matrix
@@ -51,9 +59,11 @@ from .matrices.labelled import to_sparse as to_sparse
 from .projection.backwards import backproject as backproject
 from .projection.backwards import backprojection_matrix as backprojection_matrix
 from .projection.forwards import project as project
+from .projection.scenarios import from_targets as from_targets
 from .projection.stable import leslie_matrix as leslie_matrix
 from .projection.stable import stable_population as stable_population
 from .projection.type_populations import type_populations as type_populations
+from .report.writing import write_report as write_report
 from .solve.closures import compare_closures as compare_closures
 from .solve.comparison import compare as compare
 from .solve.reconstruction import reconstruct as reconstruct

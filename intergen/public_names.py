@@ -3,6 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
 import lazy_loader
@@ -25,4 +26,11 @@ def attach(package: str, file: str) -> tuple[Callable[[str], object], Any, list[
         setattr(sys.modules[package], name, found)
         return found
 
+    class Package(ModuleType):
+        def __setattr__(self, name: str, value: object) -> None:
+            # Importing the folder `kinship` must not hide the function of that name.
+            if not (name == "kinship" and isinstance(value, ModuleType)):
+                super().__setattr__(name, value)
+
+    sys.modules[package].__class__ = Package
     return public, listing, names

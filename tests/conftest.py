@@ -1,9 +1,11 @@
+import gc
 import os
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 import intergen
 
@@ -11,6 +13,23 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    # With a worker on each core, the threads of linear algebra only wait for one another.
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+        threadpool_limits(1)
+
+
+def pytest_collection_finish():
+    # The modules and the tests themselves are no garbage, and searching them takes a tenth longer.
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--exhaustive", action="store_true", help="Try every option on every line.")
 
 
 @pytest.fixture(scope="session")

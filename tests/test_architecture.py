@@ -18,13 +18,14 @@ TIERS = [
     {"families", "kinship", "projection"},
     {"inverse"},
     {"jobs", "plots", "bench"},
+    {"report"},
     {"cli"},
 ]
 MAY_IMPORT = {
     name: set().union(*TIERS[:tier]) for tier, names in enumerate(TIERS) for name in names
 }
 MAY_IMPORT["io"] = MAY_IMPORT["history"] | {"history"}
-for name in ("jobs", "plots", "cli"):
+for name in ("jobs", "plots", "report", "cli"):
     MAY_IMPORT[name] |= {"io", "public_names"}
 PACKAGES = sorted(path.parent.name for path in (ROOT / "intergen").glob("*/__init__.py"))
 

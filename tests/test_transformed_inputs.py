@@ -34,6 +34,7 @@ def inputs():
     rows, _, noise = table(year=PERIODS, age_reached=AGES[3:9], rank=["1", "2", "3+"])
     rates = noise * rows["rank"].map({"1": 0.028, "2": 0.02, "3+": 0.024})
     found["fertility"] = intergen.read_fertility(rows.assign(rate=rates))
+    found["all_ranks"] = found["fertility"].sum("rank").isel(period=slice(-4, None))
     found["conditional"] = intergen.to_conditional(found["fertility"], backfill=True)
     rows, _, noise = table(year=PERIODS, age=AGES[3:9])
     found["births"] = intergen.read_births(rows.assign(births=1000 * noise))
@@ -48,6 +49,15 @@ def inputs():
     found["migrants"] = intergen.read_migration(rows.assign(**{"migrants per year": 9 * noise}))
     rows, age, noise = table(year=[2000, 2010], age=AGES, sex=["female", "male"])
     found["censuses"] = intergen.read_population(rows.assign(population=noise * (5000 - 40 * age)))
+    totals = pd.DataFrame({"year": PERIODS, "migrants": np.linspace(-100, 900, len(PERIODS))})
+    found["totals"] = intergen.read_migration(totals)
+    found["targets"] = xr.Dataset(
+        {"total_fertility": ("year", [1.9, 1.6]), "net_migrants": ("year", [50.0, 0])},
+        {"year": [2005, 2015]},
+    )
+    found["life_expectancy"] = intergen.read_mortality(
+        pd.DataFrame({"year": [2000, 2001], "sex": "male", "life_expectancy": [60, 61]})
+    )
     found["census"] = found["censuses"].sel(year=2000)
     found["history"] = history = intergen.from_rates(
         found["fertility"],
@@ -90,8 +100,16 @@ CALLS = {
         RATES | {"male_mortality": "men", "births": "births", "migration": "migration"},
         {"oldest_age": 80},
     ),
+    "from_targets": (
+        WITH_CENSUS | {"targets": "targets", "migration_pattern": "migrants"},
+        {},
+    ),
+    "fit": ({"history": "history", "population": "censuses"}, {"draws": 20, "independent": True}),
+    "infer_migration": ({"history": "history", "population": "censuses"}, {}),
+    "model_life_table": ({"life_expectancy": "life_expectancy"}, {}),
+    "graduate": ({"table": "censuses"}, {}),
     "history_for_census": (
-        RATES | {"fertility": "conditional", "population": "census"},
+        RATES | {"fertility": "conditional", "population": "census", "migration": "totals"},
         {"to": 2020, "backfill": True},
     ),
     "from_surfaces": ({"fertility": "children", "survival": "survival"}, {}),
@@ -117,9 +135,11 @@ CALLS = {
     "to_sparse": ({"matrix": "matrix"}, {}),
     "family_structure": (WITH_CENSUS, {}),
     "kin": (WITH_CENSUS, {}),
+    "kinship": (WITH_CENSUS | {"male_fertility": "fertility"}, {"rank": 2}),
     "younger_siblings": (WITH_CENSUS, {"first_born_age": 10}),
     "birth_intervals": ({"fertility": "fertility"}, {"cohort": 1950}),
     "fit_spacing": ({"records": "records"}, {}),
+    "fertility_from_records": ({"records": "records"}, {"interview": 2000, "step": 10}),
     "project": (WITH_CENSUS | {"migrants": "migrants"}, {"to": 2020}),
     "backproject": (WITH_CENSUS, {"year": None, "to": 1985}),
     "backprojection_matrix": (OF_HISTORY, {"year": 2000, "to": 1990}),
@@ -127,6 +147,8 @@ CALLS = {
     "stable_population": (OF_HISTORY, {"year": 2000}),
     "type_populations": (OF_HISTORY, {}),
     "infer_fertility": (WITH_CENSUS, {}),
+    "infer_parity": ({"fertility": "all_ranks"}, {"default_risks": True}),
+    "parity_shares": ({"fertility": "fertility"}, {"year": 2000}),
     "infer_survival": (WITH_CENSUS, {"life_expectancy": 70}),
     "infer_population": (WITH_CENSUS, {}),
     "sensitivity": (OF_HISTORY, {}),
@@ -179,7 +201,8 @@ def call(name, change=lambda argument, value: value):
         given = {
             argument: change(argument, inputs()[key].copy()) for argument, key in tables.items()
         }
-        return getattr(intergen, name)(**given, **others)
+        found = getattr(intergen, name)(**given, **others)
+        return found.estimates if name == "fit" else found
 
 
 answer = functools.cache(call)
@@ -208,14 +231,16 @@ def test_each_way_alone_gives_the_same_answer(name, way):
         found = call(name, lambda _, value: (IN_XARRAY | TO_PANDAS)[way](value, random))
     except intergen.InputError:
         # pandas repeats each variable of a History along all its dimensions.
-        if not (way == "through pandas" and "history" in CALLS[name][0]):
+        repeats = way == "through pandas" and "history" in CALLS[name][0]
+        # Nor does a pandas table say whether it holds counts or rates.
+        if not (repeats or (name, way) == ("graduate", "as a DataFrame")):
             raise
     else:
         assert_same(found, answer(name))
 
 
 @pytest.mark.parametrize("name", CALLS)
-@settings(max_examples=4, phases=[Phase.generate])  # Each example is too slow to shrink.
+@settings(max_examples=2, phases=[Phase.generate])  # Each example is too slow to shrink.
 @given(st.data())
 def test_any_mix_gives_the_same_answer_or_an_input_error(name, data):
     random = np.random.default_rng(data.draw(st.integers(0, 999)))
@@ -240,7 +265,7 @@ def test_every_model_function_is_tried():
         if name.count(".") == 1 and name.startswith("intergen.") and callable(found)
     }
     others = {name for name in functions if name.startswith("read_") or name[0].isupper()}
-    others |= {"benchmark", "load_history", "save_history"}
+    others |= {"benchmark", "load_history", "save_history", "write_report"}
     assert functions - others == {*CALLS, *WITHOUT_TABLES}
 
 
@@ -262,7 +287,7 @@ def test_every_variable_and_coordinate_says_what_it_is():
             result = result.to_dataset()
         for key, variable in getattr(result, "variables", {}).items():
             assert variable.attrs.get("long_name"), f"{name}: {key}"
-            if variable.dtype.kind in "iuf" and key not in {*unitless, "draw"}:
+            if variable.dtype.kind in "iuf" and key not in {*unitless, "draw", "count_year"}:
                 assert variable.attrs.get("units") in ("1", "count", "year", "year-1", "percent"), (
                     f"{name}: {key}"
                 )

@@ -7,7 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
+from intergen.cli.running import REPORT
+
 Command = TypeVar("Command", bound=Callable[..., Any])
+Files = Path | list[Path]
 
 
 def file_option(flag: str, help: str) -> Callable[[Command], Command]:
@@ -22,6 +25,9 @@ class NumberOrFile(click.ParamType):  # type: ignore[type-arg]  # Older Clicks h
 
     name = "number|file"
 
+    def __init__(self, example: str) -> None:
+        self.example = example
+
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> float | Path:
@@ -31,11 +37,35 @@ class NumberOrFile(click.ParamType):  # type: ignore[type-arg]  # Older Clicks h
             return float(value)
         except ValueError:
             if re.fullmatch(r"[\d,\s]*", value):
-                self.fail(f"{value!r} is not a number such as 1.05, nor a file.", param, ctx)
+                message = f"{value!r} is not a number such as {self.example}, nor a file."
+                self.fail(message, param, ctx)
             return Path(value)
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def table_option(flag: str, help: str, number: str | None = None) -> Callable[[Command], Command]:
+    """It may be repeated, for files by sex or by years. Some take a `number` such as this too."""
+    kind = NumberOrFile(number) if number else click.Path(path_type=Path, readable=False)
+    metavar = "FILE|YEARS" if number else "FILE"
+    return click.option(flag, type=kind, metavar=metavar, help=help, multiple=True, callback=_files)
+
+
+def _files(_: click.Context, __: click.Parameter, given: tuple[Path | float, ...]) -> Any:
+    if len({*given}) > 1 and all(isinstance(one, Path) for one in given):
+        return [*dict.fromkeys(given)]
+    if len({*given}) > 1:
+        raise click.BadParameter("give one number, or files.")
+    return given[0] if given else None
+
+
+def _pattern(_: click.Context, __: click.Parameter, text: str | None) -> str | Path | None:
+    if text is None or text in ("family", "labour"):
+        return text
+    if not Path(text).exists():
+        raise click.BadParameter(f"{text!r} is neither family, nor labour, nor a file.")
+    return Path(text)
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -45,7 +75,7 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 # Each is a field of `io.choices.Choices`, and serves those of a command's files that need it.
-selecting_options = _together(
+selecting_options = together(
     click.option("--region", metavar="NAME", help="The region to take from files with several."),
     click.option("--sheet", metavar="NAME", help="The sheet to take from workbooks with several."),
     click.option(
@@ -55,7 +85,7 @@ selecting_options = _together(
         "--decimal", type=click.Choice(["point", "comma"]), help="Where 1,234 leaves it open."
     ),
 )
-reading_options = _together(
+reading_options = together(
     selecting_options,
     click.option("--per", type=float, metavar="N", help="Rates of unclear unit are per N people."),
     click.option("--measure", metavar="NAME", help="Which values, such as mx, qx, lx or Lx."),
@@ -68,33 +98,45 @@ reading_options = _together(
     ),
 )
 
-source_options = _together(
-    click.option("--example", metavar="NAME", help="A bundled example: dionne, india or ranks."),
+source_options = together(
+    click.option(
+        "--example", metavar="NAME", help="A bundled example: dionne, india, ranks or migration."
+    ),
     file_option("--history", "A History saved as netCDF."),
-    file_option("--fertility", "Fertility rates, such as year,age[,rank],rate."),
+    table_option("--fertility", "Fertility rates, such as year,age[,rank],rate."),
     reading_options,
 )
 
+filling_options = together(
+    click.option("--backfill", is_flag=True, help="Hold the first rates for earlier years."),
+    click.option("--hold", is_flag=True, help="Keep the last rates for later years."),
+    click.option("--interpolate", is_flag=True, help="Fill gaps inside a series linearly."),
+)
+
 # Each is a field of `inputs.Inputs`.
-input_options = _together(
+input_options = together(
     source_options,
-    file_option("--mortality", "Female mortality, such as year,age,mx (or qx, lx, Lx)."),
-    file_option("--male-mortality", "Male mortality, for results on both sexes."),
-    file_option("--births", "Births by the mother's age, for the births closure."),
-    file_option(
-        "--migration", "Net migration: a table year,age[,sex],rate (project: or migrants)."
+    table_option("--mortality", "Of women: year,age,mx (or qx, lx, Lx), or life expectancy.", "75"),
+    table_option("--male-mortality", "Of men, for results on both sexes.", "75"),
+    table_option("--births", "Births by the mother's age, for the births closure."),
+    table_option("--migration", "Net migration: year[,age][,sex] and migrants or rate."),
+    click.option(
+        "--migration-pattern",
+        metavar="family|labour|FILE",
+        callback=_pattern,
+        help="Shares totals among ages.  [default: family]",
     ),
     click.option("--step", type=float, help="Years per group and period.  [default: the files']"),
     click.option(
         "--sex-ratio",
-        type=NumberOrFile(),
+        type=NumberOrFile("1.05"),
         help="Boys born per girl, or a table year,sex_ratio.  [default: 1.05]",
     ),
     click.option("--oldest-age", type=float, help="End of the last age group.  [default: 100]"),
     click.option("--start", type=float, metavar="YEAR", help="Use the rates from this year on."),
-    click.option("--backfill", is_flag=True, help="Hold the first rates for earlier years."),
-    click.option("--hold", is_flag=True, help="Keep the last rates for later years."),
-    click.option("--interpolate", is_flag=True, help="Fill gaps inside a series linearly."),
+    filling_options,
+    click.option("--graduate", is_flag=True, help="Split wide groups into single years."),
+    click.option("--kannisto", is_flag=True, help="Close life tables by Kannisto's law."),
 )
 
 
@@ -107,7 +149,7 @@ def closure_options(
     *closures: str, default: str | None = "calendar"
 ) -> Callable[[Command], Command]:
     usual = default or "births if they are given, or else calendar"
-    return _together(
+    return together(
         click.option(
             "--closure",
             type=click.Choice(closures),
@@ -123,12 +165,15 @@ def closure_options(
     )
 
 
-population_option = file_option("--population", "A census, such as year,age[,sex],population.")
+population_option = table_option("--population", "A census, such as year,age[,sex],population.")
+observed_option = table_option(
+    "--observed", "A population to compare with, such as year,age[,sex],population."
+)
 split_option = click.option(
     "--split-age", type=float, help="First age from ascendance.  [default: 50]"
 )
 
-structure_options = _together(
+structure_options = together(
     year_option("the end of the rates"),
     closure_options("calendar", "births", "renewal"),
     split_option,
@@ -136,11 +181,11 @@ structure_options = _together(
 )
 
 # For the commands that work on the general matrix.
-matrix_options = _together(
+matrix_options = together(
     year_option("the end of the rates"), closure_options("calendar", "births"), split_option
 )
 
-draw_options = _together(
+draw_options = together(
     click.option(
         "--draws",
         type=click.IntRange(2),
@@ -165,7 +210,20 @@ draw_options = _together(
     click.option("--confidence", type=float, help="The level of the intervals.  [default: 0.95]"),
 )
 
-curve_options = _together(
+default_risks_option = click.option(
+    "--default-risks",
+    is_flag=True,
+    help="With no ranks and no census by parity, take ranks from typical low-fertility risks.",
+)
+# The arguments of `ranks.with_ranks`.
+rank_options = together(
+    table_option(
+        "--parity-census", "Infer ranks from women by children ever born, if not in --population."
+    ),
+    default_risks_option,
+)
+
+curve_options = together(
     click.option(
         "--curve",
         type=float,
@@ -182,8 +240,22 @@ curve_options = _together(
     ),
 )
 
-output_options = _together(
+
+def _keep_report(context: click.Context, _: click.Parameter, path: Path | None) -> None:
+    """`Outputs` finds it there, so that no command has to pass it on."""
+    context.meta[REPORT] = path
+
+
+output_options = together(
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not a table."),
     file_option("--out", "Write the result: .csv or .nc."),
     file_option("--plot", "Draw the result: .png, .svg or .pdf."),
+    click.option(
+        "--report",
+        type=click.Path(path_type=Path, readable=False),
+        metavar="FILE",
+        expose_value=False,
+        callback=_keep_report,
+        help="Write one page to hand over, with findings, plots and tables: .html.",
+    ),
 )

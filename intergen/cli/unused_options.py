@@ -17,6 +17,8 @@ _NOT_NEEDED = {
     "backfill": "the rates go back far enough",
     "hold": "the rates go on for long enough",
     "interpolate": "the rates have no gap",
+    "graduate": "every table is by single years",
+    "kannisto": "model life tables are closed by that law already",
     "decimal": "no number leaves its decimal mark open",
 }
 _READING = ("region", "sheet", "where", "decimal", "per", "measure", "total_fertility")
@@ -58,9 +60,10 @@ def check_that_options_were_used() -> None:
         refuse_options("start", because="the rates have no dates")
     for name in sorted(given.keys() & _NOT_NEEDED.keys() - used):
         warn(f"`{name}=` was not needed: {_NOT_NEEDED[name]}.")
-    if "region" in given and "region" not in used:
-        only_names = f"No table has regions, so `region={given['region']}` only names the result."
-        warn(choices.unused_region(used) or only_names)
+    if another := choices.unused_region(used):
+        warn(another)
+    elif "region" in given and "region" not in used:
+        warn(f"No table has regions, so `region={given['region']}` only names the result.")
 
 
 def _given() -> dict[str, Any]:

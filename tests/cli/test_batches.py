@@ -89,3 +89,21 @@ def test_a_tiny_benchmark_agrees_with_every_peer(program):
 )
 def test_refusals(refusal, line, message):
     assert message in refusal(f"reconstruct {line}")
+
+
+def test_a_region_with_no_targets_is_told_to_add_them(program):
+    rates = pd.DataFrame({"age": range(15, 50, 5), "rate": 0.06})
+    people = pd.DataFrame({"year": 2020, "age": range(0, 105, 5), "population": 1000})
+    for table, path in ((rates, "f.csv"), (people, "p.csv")):
+        pd.concat(table.assign(region=name) for name in "ABC").to_csv(path, index=False)
+    targets = pd.DataFrame({"region": ["A", "B"], "year": 2030, "total_fertility": 1.5})
+    targets.to_csv("t.csv", index=False)
+    files = "--fertility f.csv --mortality 75 --population p.csv --targets t.csv"
+    said = program(f"project {files} --region all").stderr
+    assert "C is left out. t.csv: there is no region 'C'. Add its rows." in said
+
+    pd.DataFrame({"year": [2030], "net_migrants": 50}).to_csv("t.csv", index=False)
+    pd.DataFrame({"year": range(2015, 2020), "migrants": 20}).to_csv("m.csv", index=False)
+    said = program(f"project {files} --migration m.csv --region all").stderr
+    assert "m.csv is of one population, and is used for every region" in said
+    assert "each gets all its net_migrants" in said

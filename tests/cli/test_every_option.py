@@ -1,6 +1,7 @@
 """Each option of each command changes a number, writes a file, or is refused or warned of."""
 
 import json
+import re
 import shlex
 from functools import cache
 from pathlib import Path
@@ -21,17 +22,28 @@ LINES = [
     "reconstruct --example dionne --draws 3",
     f"families {RATES} --first-born-age 10",
     f"families {RATES} {CENSUS}",
+    f"kin {RATES} --male-mortality mortality.csv",
     "intervals --fertility fertility.csv",
     f"project {RATES} {CENSUS} --to 2010",
     f"backproject {RATES} {CENSUS} --to 1990",
     f"backproject {RATES} {CENSUS} --to 1990 --survivors-only",
     f"infer fertility --calendar fertility.csv --mortality mortality.csv {CENSUS}",
+    f"infer fertility --children children.csv --mortality table.csv {CENSUS}",
+    "infer parity --fertility schedule.csv --population parities.csv",
     f"infer survival --fertility fertility.csv {CENSUS} --life-expectancy 60",
+    f"infer migration {RATES} --population censuses.csv",
     f"infer population {RATES} {CENSUS}",
+    f"fit {RATES} --population censuses.csv --draws 20 --fixed-errors",
     f"sensitivity {RATES}",
     "transition --end 2000",
     "interference --example marriage",
     "interference records.csv --u birth_1 --v birth_2 --step 10",
+    "rates --example survey --step 10",
+    "matrix III --example dionne",
+    "table life table.csv",
+    "table pure --example weaning",
+    "table marital --example marital",
+    "table lexis --example age40",
     "read mortality mortality.csv",
     "read population undated.csv",
 ]
@@ -52,15 +64,32 @@ VALUES = dict(
     |--end 1990|--hazard constant|--relation v permits u|--u birth_2|--v birth_1|--w birth_2
     |--exit-age late|--entry-age early|--weight early|--after early|--clock duration
     |--ages-at-event 0,20|--cells A1:B4|--columns value=Z|--labels total=Z|--unit 1000
-    |--date 31-12""".replace("\n    ", "").split("|")
+    |--date 31-12|--migration-pattern labour|--graduate|--kannisto|--targets targets.csv
+    |--fertility-error 0.2|--mortality-error 0.2|--migration-error 0.002|--census-error 2000=0.01
+    |--parity-census parities.csv|--default-risks|--children children.csv|--with-orphans
+    |--coverage 2000|--independent|--fixed-errors|--focal man|--male-fertility other.csv
+    |--age-gap 5|--rank 2|--female-line
+    |--any-order|--names a,b|--born early|--dates day-first|--ages completed
+    |--cluster group|--stratum group|--last-rank 2|--recent 20|--conditional|--interview 1990
+    |--woman group|--all-women-factor late|--basis births|--by-rank|--radix 10|--event other
+    |--state weaning=1|--renewable|--initial married|--marriage birth_2|--divorce birth_2
+    |--widowhood birth_2|--death birth_2|--immigrants births.csv|--emigrants births.csv
+    |--immigration-time 0.2|--emigration-time 0.2""".replace("\n    ", "").split("|")
 )
 OWN_VALUES = {
     "transition": {"--fertility": "5 3", "--life-expectancy": "40 70", "--start": "1940"},
     "intervals": {"--method": "markov", "--oldest-age": "40"},
+    "kin": {"--cohort": "1950"},
+    "fit": {"--draws": "30"},
     "interference": {"--step": "5"},
+    "rates": {"--step": "5", "--period": "5", "--births": "birth_1"},
+    "table": {"--step": "5"},
 }
 FILES = {"--out": "csv", "--out-parity": "csv", "--save-counts": "csv", "--save-history": "nc"}
-FILES |= {"--plot": "svg", "--plot-matrix": "svg"}
+FILES |= {"--plot": "svg", "--plot-matrix": "svg", "--plot-parity": "svg"}
+FILES |= {"--out-population": "csv", "--out-residuals": "csv", "--plot-residuals": "svg"}
+FILES |= {"--save-draws": "nc", "--plot-diagram": "svg", "--out-ages": "csv"}
+FILES |= {"--out-rates": "csv", "--out-children": "csv", "--report": "html"}
 # These only repeat what was asked for.
 ECHOES = ("assumptions", "closure", "view", "method", "hazard", "confidence", "understood")
 
@@ -85,12 +114,18 @@ def folder(tmp_path_factory):
     for name, dates in {
         "census": {"year": [2000]},
         "later": {"year": [2000]},
+        "censuses": {"year": [1980, 1985, 2000, 2005, 2010]},
         "undated": {},
     }.items():
         write(name, "population", "5000 - 48 * age", **dates, age=ages)
+    write("parities", "population", "100 + 0 * age", year=[2000], age=[45, 50], parity=["0", "1+"])
+    rows = pd.DataFrame({"age": [0, 5] * 7, "mother_age": np.arange(14) // 2 * 5 + [15, 20] * 7})
+    rows.assign(children=1200).to_csv(folder / "children.csv", index=False)
+    write("targets", "total_fertility", "2 + 0 * year", year=[2005])
     first = random.uniform(18, 30, 150)
     people = {"birth_1": first, "birth_2": first + random.uniform(1, 6, 150), "exit_age": 45}
     people |= {"age_at_interview": 45, "late": 65, "early": random.uniform(10, 25, 150)}
+    people["group"] = np.arange(150) % 10
     pd.DataFrame(people).to_csv(folder / "records.csv", index=False)
     return folder
 
@@ -117,14 +152,20 @@ def flags_of(line):
 
 
 @pytest.mark.parametrize("line", LINES)
-def test_no_option_is_accepted_and_then_unused(line, folder, monkeypatch):
+def test_no_option_is_accepted_and_then_unused(line, folder, monkeypatch, request):
+    """Of the options that all models share, each line tries a third; all with --exhaustive."""
+    shared = sorted({*flags_of(LINES[0])} & {*flags_of("infer migration")} & {*flags_of("kin")})
+    left = {*shared} - {*shared[LINES.index(line) % 3 :: 3]}
+    left = set() if request.config.getoption("exhaustive") else left
     monkeypatch.chdir(folder)
     unused = []
-    for flag in sorted({*flags_of(line)} - {"--json", *FILES}):
+    for flag in sorted({*flags_of(line)} - {"--json", *FILES, *left}):
         value = (VALUES | OWN_VALUES.get(line.split()[0], {}))[flag]
         if f"{flag} {value}".strip() in line:
             continue
-        outcome, numbers = run(f"{line} {flag} {value}")
+        # A table given twice would be joined to the first, so it takes its place.
+        rest = re.sub(rf"{flag} \S+\.csv", "", line)
+        outcome, numbers = run(f"{rest} {flag} {value}")
         is_told = outcome.exit_code == 2 or flag in outcome.stderr
         if not is_told and numbers == without_the_option(line):
             unused.append(flag)

@@ -52,7 +52,7 @@ def test_records_and_their_saved_counts_give_the_same_quotients(program):
 
 def test_the_example(program):
     text = program("interference --example marriage --plot a.svg").stdout
-    assert "After u, the quotient of v is" in text
+    assert "After first marriage, the quotient of first birth is" in text
     assert "after first marriage" in Path("a.svg").read_text()
 
 

@@ -73,7 +73,7 @@ def test_a_projection_asks_for_no_earlier_rates_and_is_taken_back(program, json_
 def test_parity_is_written_beside_the_projection(program):
     program("project --example ranks --to 2030 --hold --out-parity parity.csv")
     table = pd.read_csv("parity.csv")
-    assert list(table) == ["year", "age", "parity", "share"]
+    assert list(table) == ["year", "age", "parity", "share", "women"]
     assert table.groupby(["year", "age"])["share"].sum().values == pytest.approx(1)
 
 
@@ -117,7 +117,7 @@ def test_survival_needs_no_mortality(program, json_of):
         (f"project {FILES} --population census.csv --to 1940", "Use backproject"),
         ("project --example india --out-parity p.csv", "not by birth rank"),
         (f"backproject {FILES} --population census.csv --to 1900", "Or pass --survivors-only"),
-        (f"reconstruct {FILES} --migration migrants.csv", "only a forward projection"),
+        (f"reconstruct {FILES} --migration migrants.csv", "do not fit into steps"),
         ("infer fertility --mortality mortality.csv --population census.csv", "--calendar FILE"),
         ("infer survival --example dionne", "leaves no trace"),
         ("infer survival --example dionne", "--life-expectancy, --survival-ratio or --past-births"),

@@ -22,15 +22,16 @@ from intergen.cli.options import file_option
 @click.option(
     "--peer",
     "peers",
-    type=click.Choice(["numpy", "scipy", "matpopmod", "none"]),
+    type=click.Choice(["power", "numpy", "scipy", "matpopmod", "none"]),
     multiple=True,
-    help="[default: numpy up to 1,500 ages, then scipy up to 8,000]",
+    help="Batched power iteration, numpy.linalg.eig, ARPACK or matpopmod.  "
+    "[default: numpy and power up to 1,500 ages, then scipy up to 8,000]",
 )
 @click.option(
     "--peer-sample",
     type=click.IntRange(1),
     metavar="N",
-    help="Time the peer on N scenarios, and scale.  [default: 500; all with --suite]",
+    help="Time the peer on N scenarios, and scale.  [default: 500; 1000 with --suite]",
 )
 @click.option(
     "--repeats", type=click.IntRange(1), default=5, help="The median is kept.  [default: 5]"

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from intergen.cli.options import file_option, output_options, selecting_options
+from intergen.cli.record_options import date_options, design_options, follow_up_options
 
 
 def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[float] | None:
@@ -46,15 +47,16 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> list[fl
 @click.option("--u", metavar="COLUMNS", help="Records: the age at U, or at its ranks (a,b,c).")
 @click.option("--v", metavar="COLUMNS", help="Records: the same for V.")
 @click.option("--w", metavar="COLUMNS", help="Records: the same for a third phenomenon.")
+@click.option("--any-order", is_flag=True, help="Records: the ranks' columns may be in any order.")
+@click.option("--names", metavar="U,V", help="What to call the events.  [default: their columns]")
+@follow_up_options
+@date_options
 @click.option(
-    "--exit-age",
-    metavar="COLUMN",
-    help="Records: where observation ends.  [default: exit_age or age_at_interview]",
+    "--ages",
+    type=click.Choice(["exact", "completed"]),
+    help="Records: with completed years, exits at an age are at risk in it.  [default: exact]",
 )
-@click.option(
-    "--entry-age", metavar="COLUMN", help="Records: where it starts.  [default: entry_age]"
-)
-@click.option("--weight", metavar="COLUMN", help="Records: the weight, or none.  [default: weight]")
+@design_options
 @click.option("--step", type=float, help="Records: years per group.  [default: 1]")
 @click.option("--after", metavar="COLUMN", help="Records: follow people from this earlier event.")
 @click.option(
@@ -84,18 +86,19 @@ def interference(
     """Estimate the probability of each event at each age, as if that risk acted alone.
 
     COUNTS is a table age,u,v,population,u_events,v_events[,exits]. With --u, it is a table of
-    people's exact ages at their events, as in: women.csv --u first_marriage --v birth_1.
+    people's ages or dates at their events, as in: women.csv --u first_marriage --v birth_1.
 
     \b
     Example:
       intergen interference --example marriage --plot quotients.png
     """
     from intergen.cli.exports.interference import Estimates
-    from intergen.cli.exports.outputs import Outputs, csv_writer, drawing
+    from intergen.cli.exports.outputs import Outputs, drawing
     from intergen.cli.loading.event_counts import EventSource
     from intergen.cli.summaries.interference import print_summary
     from intergen.cli.unused_options import is_given
     from intergen.io.choices import Choices
+    from intergen.report.csv_tables import csv_table
 
     choices = Choices(**{key: values.pop(key) for key in ("region", "sheet", "where", "decimal")})
     source = EventSource(choices=choices, **values)
@@ -108,5 +111,5 @@ def interference(
         figure=drawing("quotients_by_age", found.result),
         content=found.as_json(),
         summary=partial(print_summary, found, is_given("confidence")),
-        others={save_counts: csv_writer(found.count_rows())} if save_counts else None,
+        others={save_counts: csv_table(found.count_rows())} if save_counts else None,
     )

@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from intergen.cli.options import curve_options, output_options, source_options
+from intergen.cli.options import (
+    Files,
+    curve_options,
+    default_risks_option,
+    output_options,
+    source_options,
+    table_option,
+)
 from intergen.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,6 +21,11 @@ if TYPE_CHECKING:
 
 @click.command(short_help="The intervals between births, from rates by age and rank.")
 @source_options
+@table_option("--population", "Infer ranks from women by parity: year,age,parity,population.")
+@default_risks_option
+@click.option(
+    "--backfill", is_flag=True, help="To infer ranks, hold the first rates for earlier years."
+)
 @click.option(
     "--cohort",
     type=float,
@@ -31,6 +43,8 @@ if TYPE_CHECKING:
 @curve_options
 @output_options
 def intervals(
+    population: Files | None,
+    default_risks: bool,
     cohort: float | None,
     period: float | None,
     oldest_age: float | None,
@@ -52,11 +66,13 @@ def intervals(
     from intergen.cli.exports.outputs import Outputs, drawing
     from intergen.cli.loading.curves import chosen_curve
     from intergen.cli.loading.inputs import Inputs
+    from intergen.cli.loading.ranks import with_ranks
     from intergen.cli.summaries.intervals import print_summary
     from intergen.families.intervals import birth_intervals
 
-    inputs, outputs = Inputs(**input_values), Outputs(as_json, out, plot)
-    outputs.check([*inputs.files, histories])
+    inputs, outputs = Inputs.of(input_values), Outputs(as_json, out, plot)
+    outputs.check([*inputs.files, population, histories])
+    inputs, _ = with_ranks(inputs, None, population, default_risks, required=True)
     result = birth_intervals(
         inputs.fertility_alone(),
         cohort,

@@ -41,7 +41,7 @@ KINDS = (
     metavar="MEANING=COLUMN,...",
     help="By header or letter, as in age=Edad,year=C,mx=M.",
 )
-@click.option("--labels", metavar="MEANING=LABEL,...", help="As in female=2,male=1,total=999.")
+@click.option("--labels", metavar="MEANING=LABEL,...", help="As in female=2,male=1,years=vuotta.")
 @click.option("--unit", type=float, metavar="N", help="Counts are in units of N people.")
 @click.option("--date", metavar="DD-MM", help="The day on which a population is counted.")
 @output_options

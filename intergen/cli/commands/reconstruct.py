@@ -7,9 +7,11 @@ from typing import Any
 import click
 
 from intergen.cli.options import (
+    Files,
     draw_options,
     file_option,
     input_options,
+    observed_option,
     output_options,
     structure_options,
 )
@@ -19,11 +21,11 @@ from intergen.errors import InputError
 @click.command(short_help="The age structure that fertility and survival imply.")
 @input_options
 @structure_options
-@file_option("--observed", "A population to compare with, such as year,age[,sex],population.")
+@observed_option
 @draw_options
 @click.option(
     "--solver",
-    type=click.Choice(["auto", "structured", "dense", "arpack"]),
+    type=click.Choice(["auto", "structured", "compiled", "dense", "arpack"]),
     default="auto",
     help="Force one method, for comparison.  [default: auto]",
 )
@@ -42,7 +44,7 @@ def reconstruct(
     view: Any,
     split_age: float | None,
     total: float | None,
-    observed: Path | None,
+    observed: Files | None,
     solver: str,
     as_json: bool,
     out: Path | None,
@@ -70,11 +72,15 @@ def reconstruct(
     from intergen.io.choices import EVERY_REGION
     from intergen.io.netcdf import write_netcdf
     from intergen.jobs.findings import Findings
-    from intergen.jobs.regions import every_region
 
-    draws, inputs = Draws.taken_from(values), Inputs(**values)
+    draws, inputs = Draws.taken_from(values), Inputs.of(values)
     flags = {"--plot-matrix": (plot_matrix, PICTURES), "--save-history": (save_history, NETCDF)}
     outputs = Outputs(as_json, out, plot, flags)
+    if outputs.report and inputs.chunks is not None:
+        raise InputError(
+            "--report has no effect here, because --chunks never holds the whole result. "
+            "Leave one of them out."
+        )
     outputs.check([*inputs.files, observed])
     refuse_for_closure(closure, keep_births=save_history is not None)
     options = {
@@ -89,16 +95,19 @@ def reconstruct(
     if inputs.chunks is not None:
         solve_in_chunks(inputs, options, outputs, bool(observed or draws.count))
         return
+    options["left"] = as_json or (out is not None and out.suffix.lower() in NETCDF)
     with progress_bar() as progress:
         if inputs.region == EVERY_REGION and inputs.built_from_rates:
+            from intergen.jobs.regions import every_region
+
             inputs.require_one_source()
-            sources = {key: path for key, path in vars(inputs).items() if isinstance(path, Path)}
-            sources |= {"observed": observed} if observed else {}
+            sources = inputs.sources | {"observed": observed}
             grid = inputs.grid | {"year": year}
             found = every_region(sources, inputs.choices, grid, options, draws.arguments, progress)
         else:
             observed_in = partial(inputs.observed, observed)
-            found = Findings.of(inputs.load(year), observed_in, options, draws.arguments, progress)
+            history = inputs.load(year, total, observed)
+            found = Findings.of(history, observed_in, options, draws.arguments, progress)
 
     writers = {}
     if plot_matrix:

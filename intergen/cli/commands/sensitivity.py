@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 @input_options
 @matrix_options
 @click.option("--age", type=float, help="Show the share of this age group, in place of the root.")
+@click.option("--total", type=float, help="Women at that date, for migrants in persons.")
 @output_options
 def sensitivity(
     year: float | None,
@@ -25,6 +26,7 @@ def sensitivity(
     view: Any,
     split_age: float | None,
     age: float | None,
+    total: float | None,
     as_json: bool,
     out: Path | None,
     plot: Path | None,
@@ -40,15 +42,19 @@ def sensitivity(
     from intergen.cli.loading.inputs import Inputs
     from intergen.cli.summaries.inverse import print_elasticities
     from intergen.cli.unused_options import refuse_for_closure, refuse_options
+    from intergen.core.option_use import options_used
     from intergen.core.wording import describe_labels
     from intergen.inverse import sensitivity
 
-    inputs, outputs = Inputs(**input_values), Outputs(as_json, out, plot)
+    inputs, outputs = Inputs.of(input_values), Outputs(as_json, out, plot)
     outputs.check(inputs.files)
     refuse_options("male_mortality", because="this command works on women alone")
     refuse_for_closure(closure)
+    history = inputs.load(year, total)
+    if "total" not in options_used():
+        refuse_options("total", because="no migrants are given in persons")
     result = sensitivity.sensitivity(
-        inputs.load(year), year, closure, view, split_age=split_age, backfill=inputs.backfill
+        history, year, closure, view, split_age=split_age, backfill=inputs.backfill
     )
     if age is not None and age not in result["age"]:
         raise InputError(
@@ -68,7 +74,7 @@ def _rows(shown: "xr.Dataset") -> "pd.DataFrame":
     """One row for each value of each input. A label that an input lacks is empty."""
     import pandas as pd
 
-    from intergen.cli.exports.outputs import as_rows
+    from intergen.report.csv_tables import as_rows
 
     parts = [
         as_rows(values.to_dataset("measure").expand_dims(input=[key])).reset_index().astype(object)

@@ -10,12 +10,15 @@ import pandas as pd
 import xarray as xr
 
 import interference
+from interference.clustered import summed
+from interference.design import Design
+from interference.meanings import event_name
 from interference.open_ranks import is_open
-from intergen.cli.exports.outputs import as_rows
 from intergen.core.assumptions import assumptions_of, record
 from intergen.core.sibling_messages import in_own_words
 from intergen.demography.ranks import written
 from intergen.io.plain_table import count_table
+from intergen.report.csv_tables import as_rows
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Estimates:
     counts: xr.Dataset
     result: xr.Dataset
     tests: xr.Dataset | None
-    occupancy: xr.DataArray | None
+    occupancy: xr.Dataset | None
 
     @classmethod
     def of(
@@ -36,19 +39,36 @@ class Estimates:
     ) -> "Estimates":
         with in_own_words(counts.attrs["source"]):
             result = interference.estimate(
-                counts, method, hazard=hazard, relations=relations, confidence=confidence
+                counts,
+                method,
+                hazard=hazard,
+                relations=relations,
+                confidence=confidence,
+                covariance=True,
             )
-            tests = interference.dependence(result) if result.sizes["event"] > 1 else None
+            tests = None
+            if result.sizes["event"] > 1:
+                tests = interference.dependence(result, confidence)
         # Occupancy is an extra: ages that are no one cohort's must not stop the quotients.
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", interference.EstimateWarning)
             try:
-                occupancy = interference.occupancy(result)
+                occupancy = interference.occupancy_intervals(result, confidence)
             except interference.InputError:
                 occupancy = None
         notes = [f"For occupancy: {warning.message}" for warning in caught]
+        if design := Design.of(counts):
+            counts = summed(counts)
+            notes.append(
+                f"The errors allow for {design.stratum.size:,} clusters in {design.sizes.size:,} "
+                f"{'strata' if design.sizes.size > 1 else 'stratum'}."
+            )
+        result = result.assign_attrs(record(assumptions_of(counts) + notes))
         return cls(
-            counts, result.assign_attrs(record(assumptions_of(counts) + notes)), tests, occupancy
+            counts,
+            result.drop_dims([key for key in result.dims if "other_" in str(key)]),
+            tests,
+            occupancy,
         )
 
     @property
@@ -60,10 +80,16 @@ class Estimates:
         return "age" if "age" in self.result.dims else "duration"
 
     def dataset(self) -> xr.Dataset:
-        whole = self.result if self.tests is None else self.result.assign(self.tests)
+        whole = self.result.drop_dims("cluster") if Design.of(self.result) else self.result
+        whole = whole if self.tests is None else whole.assign(self.tests)
         if self.occupancy is None:
             return whole
-        return whole.assign(occupancy=self.occupancy.rename({self.clock: f"exact_{self.clock}"}))
+        names = {key: f"occupancy_{key}" for key in ("se", "lower", "upper")}
+        return whole.assign(self.occupancy.rename(names | {self.clock: f"exact_{self.clock}"}))
+
+    def name(self, event: str) -> str:
+        """What the phenomenon is called, such as "first marriage", or else its letter."""
+        return event_name(self.result, event)
 
     def rows(self, *more: str) -> pd.DataFrame:
         """The fixed columns first, then those of the exits and of the events that repeat."""
@@ -85,10 +111,11 @@ class Estimates:
 
     def as_json(self) -> dict[str, object]:
         tests = [] if self.tests is None else _records(as_rows(self.tests).dropna(how="all"))
-        occupancy = None if self.occupancy is None else self._labelled(self.occupancy.to_dataset())
+        occupancy = None if self.occupancy is None else self._labelled(self.occupancy)
         return {
             **{key: self.result.attrs[key] for key in ("method", "hazard", "confidence")},
             **_plain(self.rows("lower", "upper")).to_dict("list"),
+            "names": {event: self.name(event) for event in self.phenomena},
             "tests": tests,
             "occupancy": occupancy and _records(as_rows(occupancy)),
         }

@@ -19,7 +19,7 @@ from intergen.io import labelled_tables
 from intergen.io.choices import Choices
 from intergen.io.open_ages import life_tables
 from intergen.io.plain_table import count_table, main_column, plain_table
-from intergen.io.several_files import joined
+from intergen.io.several_files import read_joined
 from intergen.io.tables.kinds import describe
 
 
@@ -38,7 +38,7 @@ class TableFound:
             "migration": labelled_tables.migration,
             "counts": labelled_tables.counts,
         }.get(kind, partial(labelled_tables.events, kind=kind))
-        return cls(kind, joined([read(path, choices) for path in paths]))
+        return cls(kind, read_joined(read, paths, choices))
 
     @cached_property
     def values(self) -> xr.DataArray:
@@ -89,7 +89,9 @@ def _groups(values: xr.DataArray, name: str) -> str:
     parts = []
     for run in np.split(np.arange(starts.size), np.flatnonzero(np.diff(is_single)) + 1):
         if is_single[run[0]]:
-            parts.append(describe_labels(starts[run]) + " (single years)" * (run.size > 1))
+            is_yearly = (widths[run] == 1).all() or (np.diff(starts[run]) == 1).all()
+            suffix = " (single years)" * bool(run.size > 1 and is_yearly)
+            parts.append(describe_labels(starts[run]) + suffix)
         else:
             parts += [
                 f"{number(start)}+" if np.isinf(width) else describe_span(start, start + width)

@@ -8,7 +8,6 @@ from intergen.cli.exports.outputs import batch_labels
 from intergen.demography.sexes import SEXES
 from intergen.errors import InputError
 from intergen.jobs.findings import Findings
-from intergen.matrices.labelled import general_matrix
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,6 +62,7 @@ def draw_structure(found: Findings) -> "Figure":
 
 
 def draw_matrix(found: Findings) -> "Figure":
+    from intergen.matrices.labelled import general_matrix
     from intergen.plots import heat_map
 
     attrs = found.result.attrs

@@ -1,27 +1,35 @@
 """A population with its date, and a History on a grid that suits it."""
 
 import math
-from dataclasses import dataclass, replace
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from intergen.cli.loading.inputs import Inputs
+from intergen.cli.options import Files
 from intergen.cli.unused_options import refuse_options
 from intergen.core.assumptions import assumptions_of, record
-from intergen.demography.census import date_of
+from intergen.core.option_use import tracking_use
+from intergen.demography.age_groups import age_step
+from intergen.demography.census import date_of, own_date
 from intergen.demography.conditional_rates import is_conditional
-from intergen.demography.migration_series import counts_people
 from intergen.demography.model_schedules import model_calendar
-from intergen.errors import InputError
+from intergen.errors import InputError, ModelWarning
 from intergen.history.history_for_census import history_for_census
 from intergen.io import labelled_tables
 from intergen.io.examples import CENSUS_YEAR
-from intergen.jobs.rate_tables import read_census, read_rate_tables
+from intergen.io.own_children import own_children
+from intergen.jobs.rate_tables import read_census, read_joined
+from intergen.projection.targets import Targets
 from intergen.solve.reconstruction import reconstruct
 
 MODEL_SIZE = 1_000_000
+_ON_EVERY_GRID = 60  # Years that every usual step divides.
 
 
 @dataclass(frozen=True)
@@ -31,44 +39,56 @@ class Start:
     history: xr.Dataset
     population: xr.DataArray
     year: float | None
-    migrants: xr.DataArray | None = None
+    # The `migrants` and the `migration_pattern` of `project`.
+    moves: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def forwards(
-        cls, inputs: Inputs, path: Path | None, year: float | None, to: float | None, earlier: bool
+        cls,
+        inputs: Inputs,
+        path: Files | None,
+        year: float | None,
+        to: float | None,
+        earlier: bool,
+        targets: xr.Dataset | None = None,
     ) -> "Start":
         """The rates start with the population, unless ranks or `earlier` births need more."""
-        moves = read_rate_tables({"migration": inputs.migration}, inputs.choices).get("migration")
-        migrants = moves if moves is not None and counts_people(moves) else None
+        by_rates, moves = inputs.migration_tables()
+        path = inputs.file_or_bundled(path, "population")
         if not inputs.built_from_rates or path is None:
-            if migrants is not None:  # Their own series may have gaps to fill.
+            inputs = replace(inputs, migration_pattern=None)
+            if moves["migrants"] is not None:  # Their own series may have gaps to fill.
                 inputs = replace(inputs, migration=None, interpolate=False)
-            return replace(cls._ready_made(inputs, path, year), migrants=migrants)
-        population = read_census(path, inputs.choices, year, territory="after")
+            return replace(cls._ready_made(inputs, path, year), moves=moves)
+        population = inputs.census(path, year, territory="after")
         year = date_of(population, year)
         if to is not None and to <= year:
             raise InputError(f"`to={to:g}` is not after the population's date. Use backproject.")
-        tables = inputs.rate_tables(migration=moves if migrants is None else None)
+        tables = inputs.rate_tables(migration=by_rates, migration_pattern=None)
         options: dict[str, Any] = ({"start": None} if earlier else {}) | inputs.grid
-        end = math.inf if to is None else to
-        history = history_for_census(**tables, population=population, year=year, to=end, **options)
-        return cls(history, population, year, migrants)
+        build = partial(history_for_census, **tables, population=population, year=year)
+        if targets is None:
+            history = build(to=math.inf if to is None else to, **options)
+        else:
+            history = _up_to_the_targets(build, Targets.of(targets), year, to, options)
+        return cls(history, population, year, moves)
 
     @classmethod
     def backwards(
         cls,
         inputs: Inputs,
-        path: Path | None,
+        path: Files | None,
         year: float | None,
         to: float | None = None,
         **instead: Any,
     ) -> "Start":
         """Rates up to the population's date; if none is asked for and no `to`, up to their end."""
+        path = inputs.file_or_bundled(path, "population")
         if not inputs.built_from_rates or path is None:
             if to is None:
                 refuse_options("hold", because="a ready-made History ends where it ends")
             return cls._ready_made(inputs, path, year, census_year=to is not None)
-        population = read_census(path, inputs.choices, year)
+        population = inputs.census(path, year)
         if to is not None and to >= (year := date_of(population, year)):
             raise InputError(f"`to={to:g}` is not before the population's date. Use project.")
         tables = inputs.rate_tables(**instead)
@@ -79,13 +99,14 @@ class Start:
 
     @classmethod
     def _ready_made(
-        cls, inputs: Inputs, path: Path | None, year: float | None, census_year: bool = True
+        cls, inputs: Inputs, path: Files | None, year: float | None, census_year: bool = True
     ) -> "Start":
         if path is None and inputs.example is None:
             raise InputError("This command starts from a population. Add --population FILE.")
         history = inputs.ready_made()
         if path:
-            return cls(history, read_census(path, inputs.choices, year), year)
+            people = read_census(path, inputs.choices, year)
+            return cls(history, inputs.graduated_if_asked(people), year)
         if (population := inputs.example_census()) is not None:
             return cls(history, population, CENSUS_YEAR if year is None and census_year else year)
         model = reconstruct(history, year, total=MODEL_SIZE, backfill=inputs.backfill)
@@ -96,8 +117,29 @@ class Start:
         return cls(history, population.drop_vars("cohort"), model["year"].item())
 
 
+def _up_to_the_targets(
+    build: Callable[..., xr.Dataset],
+    targets: Targets,
+    year: float,
+    to: float | None,
+    options: dict[str, Any],
+) -> xr.Dataset:
+    """The rates are held as far as the targets go, and kept from the period where paths start."""
+    options = options | {"hold": True}
+    with warnings.catch_warnings(), tracking_use(passed_on=False):
+        warnings.simplefilter("ignore", ModelWarning)
+        trial = build(to=year + _ON_EVERY_GRID, **options)
+    step = age_step(trial["age"].values, "history")
+    first = max(
+        trial.attrs.get(f"{kind}_years", [-math.inf])[0] for kind in ("fertility", "survival")
+    )
+    if "rank" not in trial.dims and first <= year - step:
+        options = {"start": year - step} | options
+    return build(to=targets.end(year, step) if to is None else to, **options)
+
+
 def chosen_calendar(
-    inputs: Inputs, path: Path | None, mean_age: float | None, spread: float | None
+    inputs: Inputs, path: Files | None, mean_age: float | None, spread: float | None
 ) -> dict[str, Any]:
     """The `fertility` of `from_rates`, to any scale, unless an example or a History has its own."""
     if path:
@@ -111,19 +153,38 @@ def chosen_calendar(
     if ways != 1 or (mean_age is None) != (spread is None):
         raise InputError(
             "Give the calendar one way: --calendar FILE, or --mean-age with --spread, or that of "
-            "--example or --history."
+            "--example or --history. With --children none is needed."
         )
     if mean_age is not None and spread is not None:
         return {"fertility": model_calendar(mean_age, spread)}
     if path is None:
         return {}
-    rates = labelled_tables.fertility(path, inputs.choices, any_scale=True)
+    rates = read_joined(partial(labelled_tables.fertility, any_scale=True), path, inputs.choices)
     if rates.sizes.get("period") == 1:
         rates = rates.isel(period=0, drop=True)
     if not is_conditional(rates):  # Only the shape is used, so per cent will do.
         highest = rates.sum({"age", "rank"} & set(rates.dims)).max()
         rates = rates.copy(data=rates.values / float(highest.where(highest > 0, 1)))
+        rates = rates.rename("calendar")
     return {"fertility": rates}
+
+
+def with_own_children(
+    inputs: Inputs, path: Files | None, year: float | None, children: Path
+) -> tuple[Start, xr.DataArray]:
+    """For the own-children method, with the table of `children`."""
+    because = "--children tells the mothers' ages"
+    refuse_options("calendar", "mean_age", "spread", "fertility", because=because)
+    refuse_options("graduate", because="the children cannot be split among their mothers' ages")
+    refuse_options("kannisto", because="the method uses no survival at old ages")
+    table = own_children(children, inputs.choices)
+    year = own_date(table) if year is None else year
+    # A History must have some fertility, though the method does not look at it.
+    shape: dict[str, Any] = {"fertility": model_calendar(29, 6)} if inputs.built_from_rates else {}
+    start = Start.backwards(replace(inputs, fertility=None), path, year, **shape)
+    notes = {*assumptions_of(start.history)} - {*assumptions_of(*shape.values())}
+    kept = record(note for note in assumptions_of(start.history) if note in notes)
+    return replace(start, history=start.history.assign_attrs(kept)), table
 
 
 def refuse_men_without_any(result: xr.Dataset) -> None:

@@ -1,28 +1,48 @@
 """From the shared input options to a History."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar, cast
 
 import xarray as xr
 
+from intergen.cli.options import Files
 from intergen.cli.unused_options import refuse_options
+from intergen.core.assumptions import assumptions_of, collecting, record, warn
 from intergen.core.option_use import put_to_use, tracking_use
+from intergen.core.threads import Progress
+from intergen.core.validators import source_name
 from intergen.core.wording import number, shorten
 from intergen.demography.age_groups import age_step
+from intergen.demography.census import with_absent_parities
+from intergen.demography.conditional_rates import is_conditional
+from intergen.demography.graduation import graduated
+from intergen.demography.migrant_numbers import is_in_numbers
 from intergen.errors import InputError
 from intergen.history.from_rates import from_rates
-from intergen.io import labelled_tables
+from intergen.history.later_periods import held_until
 from intergen.io.choices import EVERY_REGION, Choices
-from intergen.io.examples import example_population, load_example
+from intergen.io.examples import (
+    ILLUSTRATIVE,
+    OPEN_EXAMPLE,
+    example_file,
+    example_population,
+    load_example,
+)
+from intergen.io.labelled_tables import Territory
 from intergen.io.netcdf import load_history
 from intergen.io.tables.regions import OTHER, fit
-from intergen.jobs.rate_tables import read_census, read_rate_tables
+from intergen.jobs.rate_tables import READERS, read_census, read_rate_tables, size_for
+from intergen.jobs.region_batches import by_region
 
+Given = TypeVar("Given", bound=Files)
 _FOR_RATES_ONLY = (
     "male_mortality",
     "births",
     "migration",
+    "migration_pattern",
+    "kannisto",
     "sex_ratio",
     "oldest_age",
     "start",
@@ -34,11 +54,12 @@ _FOR_RATES_ONLY = (
 class Inputs:
     example: str | None = None
     history: Path | None = None
-    fertility: Path | None = None
-    mortality: Path | None = None
-    male_mortality: Path | None = None
-    births: Path | None = None
-    migration: Path | None = None
+    fertility: Files | None = None
+    mortality: Files | float | None = None
+    male_mortality: Files | float | None = None
+    births: Files | None = None
+    migration: Files | None = None
+    migration_pattern: Path | str | None = None
     region: str | None = None
     sheet: str | None = None
     where: tuple[str, ...] = ()
@@ -53,12 +74,41 @@ class Inputs:
     backfill: bool = False
     hold: bool = False
     interpolate: bool = False
+    graduate: bool = False
+    kannisto: bool = False
     chunks: int | None = None
+    pooled: Any = None  # As in `Choices`.
+    # An example that is run from its files, so that every option applies to it.
+    bundled: str | None = None
+    # Gives birth ranks to the rates or the History, once they are read. See `ranks.with_ranks`.
+    ranking: Callable[[Any], Any] = lambda rates: rates
+
+    @classmethod
+    def of(cls, values: dict[str, Any]) -> "Inputs":
+        given = cls(**values)
+        if given.example != OPEN_EXAMPLE:
+            return given
+        given.require_one_source()
+        files = {
+            kind: example_file(OPEN_EXAMPLE, kind)
+            for kind in ("fertility", "mortality", "migration")
+        }
+        files["male_mortality"] = files["mortality"]
+        own: dict[str, Any] = {key: getattr(given, key) or path for key, path in files.items()}
+        return replace(given, example=None, bundled=OPEN_EXAMPLE, **own)
+
+    def file_or_bundled(self, path: Given | None, kind: str) -> Given | Path | None:
+        return path or (example_file(self.bundled, kind) if self.bundled else None)
 
     @property
-    def files(self) -> list[Path]:
+    def sources(self) -> dict[str, Any]:
+        """What was given for the tables of `from_rates`."""
+        return {key: one for key in READERS if (one := getattr(self, key)) is not None}
+
+    @property
+    def files(self) -> list[Files]:
         values = (*vars(self).values(), *self.total_fertility)
-        return [value for value in values if isinstance(value, Path)]
+        return [value for value in values if isinstance(value, Path | list)]
 
     @property
     def choices(self) -> Choices:
@@ -69,30 +119,100 @@ class Inputs:
     @property
     def grid(self) -> dict[str, Any]:
         """The options of `from_rates` that were given, apart from its tables."""
-        names = ("step", "sex_ratio", "oldest_age", "start", "backfill", "hold", "interpolate")
-        given = {name: value for name in names if (value := getattr(self, name)) is not None}
-        return {name: value for name, value in given.items() if not isinstance(value, Path)}
+        names = (
+            "step",
+            "oldest_age",
+            "start",
+            "backfill",
+            "hold",
+            "interpolate",
+            "graduate",
+            "kannisto",
+        )
+        return {name: one for name in names if (one := getattr(self, name)) is not None}
 
     @property
     def built_from_rates(self) -> bool:
         return self.example is None and self.history is None
 
-    def load(self, year: float | None) -> xr.Dataset:
-        """The History, up to `year` if it is built from rates."""
-        if self.built_from_rates:
-            return from_rates(**self.rate_tables(), **self.grid, year=year)
-        refuse_options("hold", because="a ready-made History ends where it ends")
-        return self.ready_made()
+    def run(
+        self,
+        job: Callable[["Inputs"], xr.Dataset],
+        progress: Progress | None,
+        **files: Files | None,
+    ) -> xr.Dataset:
+        """The job's result. With --region all it is by region, of the rates and of the `files`."""
+        if self.region != EVERY_REGION or not self.built_from_rates:
+            return job(self)
+        return by_region(
+            lambda _, own: job(replace(self, region=own.region, pooled=own.pooled)),
+            self.sources | files,
+            self.choices,
+            progress,
+            all_may_be_a_name=True,
+        )
+
+    def load(
+        self,
+        year: float | None,
+        total: float | None = None,
+        observed: Files | None = None,
+        census: xr.DataArray | None = None,
+    ) -> xr.Dataset:
+        """The History, up to `year` if it is built from rates. The rest is for their migrants."""
+        if not self.built_from_rates:
+            history = self.ready_made()
+            if self.hold and year is not None and (held := held_until(history, year)) is not None:
+                put_to_use("hold")
+                return held
+            refuse_options("hold", because="no later rates by period are needed")
+            return history
+        tables = self.rate_tables()
+        if census is not None and is_in_numbers(tables.get("migration")):
+            return from_rates(**tables, **self.grid, year=year, population=census)
+        path = self.file_or_bundled(observed, "population")
+        size = size_for(tables, total, lambda: self.observed(path, year) if path else None)
+        return from_rates(**tables, **size, **self.grid, year=year)
 
     def rate_tables(self, **instead: Any) -> dict[str, Any]:
         """The tables of `from_rates`. Those given `instead` need no option."""
         self.require_one_source(*instead)
-        paths = {key: path for key, path in vars(self).items() if isinstance(path, Path)}
-        sources = {key: path for key, path in paths.items() if key not in instead}
-        return read_rate_tables(sources, self.choices) | instead
+        sources = {key: source for key, source in self.sources.items() if key not in instead}
+        tables = read_rate_tables(sources, self.choices) | instead
+        if self.bundled:
+            said = record([ILLUSTRATIVE, *assumptions_of(tables["fertility"])])
+            tables["fertility"] = tables["fertility"].assign_attrs(said)
+        tables["fertility"] = self.ranking(self._from_start(tables["fertility"]))
+        return tables
+
+    def migration_tables(self) -> tuple[xr.DataArray | None, dict[str, Any]]:
+        """Any rates by age, for the History; and the `migrants` and pattern, for `project`."""
+        given = {key: getattr(self, key) for key in ("migration", "migration_pattern")}
+        moves = read_rate_tables(given, self.choices)
+        by_rates = None if is_in_numbers(moves.get("migration")) else moves.pop("migration", None)
+        numbers = moves.pop("migration", None)
+        is_by_age = numbers is not None and "age" in numbers.dims
+        moves["migrants"] = self.graduated_if_asked(numbers) if is_by_age else numbers
+        return by_rates, moves
+
+    def census(
+        self, path: Files, year: float | None, territory: Territory = "before"
+    ) -> xr.DataArray:
+        """A population that the model starts from, and so in the model's groups."""
+        people = read_census(path, self.choices, year, territory)
+        return self.graduated_if_asked(with_absent_parities(people))
+
+    def graduated_if_asked(
+        self, table: xr.DataArray, kind: Literal["population", "fertility"] = "population"
+    ) -> xr.DataArray:
+        if not self.graduate:
+            return table
+        with collecting() as made:
+            single = graduated(table, source_name(table, kind), kind)
+        return cast(xr.DataArray, single).assign_attrs(record([*assumptions_of(table), *made]))
 
     def require_one_source(self, *at_hand: str) -> None:
-        rates = self.fertility or self.mortality or (at_hand if self.built_from_rates else None)
+        rates = self.fertility or self.mortality is not None or (self.built_from_rates and at_hand)
         if sum(bool(source) for source in (self.example, self.history, rates)) != 1:
             raise InputError(
                 "Give one source of rates: --example NAME, or --history FILE.nc, or "
@@ -125,7 +245,12 @@ class Inputs:
                 f"This History has a step of {number(step)}. Leave --step out, or build one from "
                 "--fertility and --mortality."
             )
-        return self._of_region(history)
+        if self.graduate and step > 1:
+            warn(
+                f"The History keeps its step of {number(step)}: --graduate splits only a census, "
+                "whose years are then joined again."
+            )
+        return cast(xr.Dataset, self.ranking(self._of_region(history)))
 
     def fertility_alone(self) -> xr.DataArray | xr.Dataset:
         """The rates of --fertility as they are read, or else the History."""
@@ -133,22 +258,30 @@ class Inputs:
             raise InputError(
                 "Give one source of rates: --fertility FILE, --history FILE.nc or --example ranks."
             )
-        return (
-            labelled_tables.fertility(self.fertility, self.choices)
-            if self.fertility
-            else self.load(None)
-        )
+        if not self.fertility:
+            return self.load(None)
+        tables = read_rate_tables({"fertility": self.fertility}, self.choices)
+        rates: xr.DataArray = self.ranking(self._from_start(tables["fertility"]))
+        return rates
 
     def example_census(self) -> xr.DataArray | None:
         with tracking_use(passed_on=False):
             return example_population(self.example) if self.example else None
 
-    def observed(self, path: Path | None, year: float | None) -> xr.DataArray | None:
+    def observed(self, path: Files | None, year: float | None) -> xr.DataArray | None:
         """The population to compare with: from a file, or else the example's for that year."""
         if path:
             return read_census(path, self.choices, year)
-        population = self.example_census()
+        population = example_population(self.bundled) if self.bundled else self.example_census()
         return population if population is not None and year in population["year"] else None
+
+    def _from_start(self, rates: xr.DataArray) -> xr.DataArray:
+        """With --backfill, the risks of --start stand for the earlier years, and so for parity."""
+        is_cut = self.backfill and "period" in rates.dims and is_conditional(rates)
+        if self.start is None or not is_cut:
+            return rates
+        kept = rates["period"].values >= self.start
+        return rates.isel(period=kept) if kept.any() else rates
 
     def _of_region(self, history: xr.Dataset) -> xr.Dataset:
         if self.region is None or "region" not in history.dims:

@@ -5,19 +5,21 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
+from intergen.cli.exports.regions import with_own_dates
 from intergen.cli.summaries.page import Columns, Page, cells, date_in_words
 from intergen.core.wording import describe_span, number
 from intergen.demography.age_groups import age_step, join_groups
 from intergen.demography.ranks import written
 
 DEPENDENCY = ["working_children_per_older_woman", "childless_older_women"]
+_FAMILY_COMPLETE, _MOST_PARITIES = 45, 4
 
 
 def print_summary(result: xr.Dataset, siblings: xr.Dataset | None) -> None:
     source = result.attrs.get("population") or f"{result.attrs['closure']} closure"
     page = Page(f"Women by parity {date_in_words(result)} ({source})")
     if result[DEPENDENCY[0]].dims:
-        page.batch(result[DEPENDENCY])
+        page.batch(with_own_dates(_main_figures(result, siblings)), ".4g")
     else:
         page.table(_age_table(result))
         _print_shares(page, "Living mothers by children ever born, %:", result["families"])
@@ -27,6 +29,21 @@ def print_summary(result: xr.Dataset, siblings: xr.Dataset | None) -> None:
             title = "These first-born by younger siblings ever born, %:"
             _print_shares(page, title, siblings["probability"])
     page.assumptions(result)
+
+
+def _main_figures(result: xr.Dataset, siblings: xr.Dataset | None) -> xr.Dataset:
+    """Of each member of a batch."""
+    children, childless = (result[key] for key in DEPENDENCY)
+    figures = {DEPENDENCY[0]: children, f"{DEPENDENCY[1]},_%": 100 * childless}
+    completed = result["share"].sel(age=_FAMILY_COMPLETE, method="ffill")
+    for at, label in enumerate(written(result, "parity")[:_MOST_PARITIES]):
+        title = f"parity_{label}\nat_{number(completed['age'])},_%"
+        figures[title] = 100 * completed.isel(parity=at, drop=True)
+    if siblings is not None:
+        figures["younger_siblings"] = siblings["living"].sum(["rank", "age"], skipna=False)
+    return xr.Dataset(
+        {key: one.reset_coords(drop=True) for key, one in figures.items()}
+    ).assign_coords(children.coords)
 
 
 def print_siblings(page: Page, siblings: xr.DataArray, kind: str) -> None:

@@ -27,7 +27,9 @@ def print_fertility(result: xr.Dataset) -> None:
     rest = member["period"].values[member["status"] == "undetermined"]
     page.paragraphs(
         f"The census says too little of the periods {describe_labels(rest)}." if rest.size else "",
-        "Migration that the rates leave out counts as fertility, more so the older the cohort.",
+        "These are from own children; --out-rates writes the rates by age."
+        if "fertility" in result
+        else "Migration that the rates leave out counts as fertility, more so in older cohorts.",
     )
     page.assumptions(result)
 

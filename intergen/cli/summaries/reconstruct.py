@@ -10,11 +10,10 @@ from intergen.cli.summaries.page import MOST_ROWS, Columns, Page, date_in_words
 from intergen.core.grid import time_dimension
 from intergen.core.wording import describe_span, number
 from intergen.demography.age_groups import age_step, join_groups
-from intergen.jobs.findings import Findings
+from intergen.jobs.findings import STRAINED_DISTANCE, Findings
 
-# Bounds on |root - 1|, and on the points from the renewal closure, for the words of the summary.
+# Bounds on |root - 1|, for the words of the summary.
 CLOSE_ROOT, STRAINED_ROOT = 0.005, 0.02
-STRAINED_DISTANCE = 2.0
 
 
 def print_summary(found: Findings) -> None:
@@ -26,6 +25,7 @@ def print_summary(found: Findings) -> None:
     if found.batch:
         figures = found.result.drop_dims(["age", "sex"], errors="ignore")
         page.batch(figures.reset_coords() if found.history is None else figures)
+        page.paragraphs(_strained_members(found))
     else:
         page.table(_age_table(found))
         page.paragraphs(
@@ -132,6 +132,17 @@ def _distance_to_renewal(found: Findings) -> str:
     return (
         f"Distance to the renewal closure: {points:.2f} points (the percentage of women who "
         f"would change age group). {advice}"
+    )
+
+
+def _strained_members(found: Findings) -> str:
+    points = found.distances.get("distance_to_renewal", xr.DataArray(0))
+    if not (far := int((points > STRAINED_DISTANCE).sum())):
+        return ""
+    return (
+        f"In {far} of {points.size}, the distance to the renewal closure is over "
+        f"{number(STRAINED_DISTANCE)} points, so the published approximation is strained there: "
+        "try --closure renewal."
     )
 
 
