@@ -47,7 +47,9 @@ def distances(women: pd.DataFrame) -> dict[str, float]:
     shares = np.array(printed.split(), dtype=float).reshape(len(AGES), 2, 2, 2)
     just_before, on_the_day = shares.swapaxes(0, 1)
     given = (women.to_xarray(), EVENTS, "age_at_interview")
-    counts = interference.tabulate(*given, weight="weight").sel(age=slice(AGES[-1]))
+    counts = interference.tabulate(*given, weight="weight", ages="completed").sel(
+        age=slice(AGES[-1])
+    )
     ours = interference.occupancy(interference.estimate(counts)).sel(age=AGES).values
     direct = interference.aalen_johansen(*given, weight="weight").sel(age=AGES, method="ffill")
     return {

@@ -3,7 +3,6 @@
 python -m benchmarks.verify ../shared/data
 """
 
-import re
 import shutil
 import sys
 import warnings
@@ -16,6 +15,7 @@ import xarray as xr
 import intergen
 from benchmarks import closures, occupancy_against_r
 from benchmarks.closures import METHODS
+from benchmarks.pages import rewrite_table
 from intergen.plots.style import CONTRASTS, blank_figure
 from tests.families.test_structure import cohort_table, parities
 
@@ -155,13 +155,10 @@ def main(data: Path) -> None:
     warnings.simplefilter("ignore", intergen.ModelWarning)
     sets = structures(data)
     header = ["check", *(f"`{name}`" for name in METHODS[:3]), "stable", "no closure"]
-    rows = [header, ["---"] * 6, *structure_rows(sets), world_row(data), *sweden_rows(data)]
+    rows = [*structure_rows(sets), world_row(data), *sweden_rows(data)]
     rows += [*parity_rows(data), *survey_rows(data)]
-    table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
-    print(table)
+    rewrite_table(PAGE.name, header, rows)
     draw(sets, PAGE.with_suffix(".png"))
-    text = re.sub(r"(?m)^\| check .*\n(\|.*\n)*", lambda _: table, PAGE.read_text(encoding="utf-8"))
-    PAGE.write_text(text, encoding="utf-8")
 
 
 if __name__ == "__main__":
