@@ -7,10 +7,13 @@ PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 MODEL_TESTS := $(addprefix tests/,demography history matrices solve families kinship projection \
 	inverse jobs interference faults test_transformed_inputs.py)
 
-.PHONY: demo test test-lowest lint bench verify install
+.PHONY: demo docs test test-lowest lint bench verify install
 
 demo: $(READY)
-	$(BIN)/intergen reconstruct --example india --plot india.png
+	$(BIN)/intergen reconstruct --example india --plot india.png --report india.html
+
+docs: $(READY)
+	$(BIN)/mkdocs build --strict
 
 test: $(READY)
 	$(BIN)/$(PYTEST)
@@ -28,8 +31,15 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.interference_speed
 
 verify: $(READY)
+	$(BIN)/pytest tests/cli/test_every_option.py --exhaustive --quiet
 	$(BIN)/python -m benchmarks.verify $(DATA)
+	$(BIN)/python -m benchmarks.open_populations $(DATA)
+	$(BIN)/python -m benchmarks.fit_accuracy $(DATA)
+	$(BIN)/python -m benchmarks.kin_accuracy $(DATA)
+	$(BIN)/python -m benchmarks.parity_accuracy $(DATA)
 	$(BIN)/python -m benchmarks.interval_accuracy $(DATA)/derived/nsfg2002_histories.csv
+	$(BIN)/python -m benchmarks.verify_records $(DATA)
+	$(BIN)/python -m benchmarks.whole_jobs $(DATA)
 
 install: $(READY)
 
