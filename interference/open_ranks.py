@@ -26,8 +26,8 @@ def marked(table: Labelled, dimension: Hashable, last_is_open: bool) -> Labelled
     """The table with its highest label along `dimension` marked as open, or as closed."""
     labels = table[dimension].variable.copy(deep=False)
     labels.attrs["open"] = int(last_is_open)
-    table = table.assign_coords({dimension: labels})
     if not last_is_open:
+        table = table.assign_coords({dimension: labels})
         return table.drop_vars(f"{dimension}_width", errors="ignore")
     widths = np.where(labels.values == labels.values.max(), np.inf, 1.0)
-    return table.assign_coords({f"{dimension}_width": (dimension, widths)})
+    return table.assign_coords({dimension: labels, f"{dimension}_width": (dimension, widths)})

@@ -16,7 +16,8 @@ Values = TypeVar("Values", Floats, xr.DataArray)
 def divide_or_zero(numerator: Values, denominator: Values) -> Values:
     """The quotient, or 0 where the denominator is 0."""
     if isinstance(denominator, xr.DataArray):
-        return numerator / denominator.where(denominator != 0, np.inf)
+        cells = denominator.variable  # Without labels, which `where` would align with themselves.
+        return numerator / denominator.copy(deep=False, data=cells.where(cells != 0, np.inf).data)
     if denominator.all():
         return numerator / denominator
     return numerator / np.where(denominator == 0, np.inf, denominator)

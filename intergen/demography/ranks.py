@@ -34,8 +34,10 @@ def with_ranks_in_order(array: xr.DataArray, name: str) -> xr.DataArray:
     # A reader gives that name, and says if the last rank is open. A Series keeps only the name.
     if array.name == "fertility" and not last_is_open and not _says_if_open(array):
         warn_of_unmarked_last_rank(name, len(ranks))
-    ordered = array.isel(rank=np.argsort(ranks)).assign_coords(rank=np.arange(1, len(ranks) + 1))
-    return marked(ordered, "rank", last_is_open)
+    in_order = np.arange(1, len(ranks) + 1)
+    if labels != [*map(str, in_order)] or array["rank"].dtype != in_order.dtype:
+        array = array.isel(rank=np.argsort(ranks)).assign_coords(rank=in_order)
+    return marked(array, "rank", last_is_open)
 
 
 def warn_of_unmarked_last_rank(name: str, last: int) -> None:

@@ -222,8 +222,9 @@ def _periods_of_one_width(values: xr.DataArray, name: str) -> tuple[xr.DataArray
 def _on_periods(values: xr.DataArray, start: float, end: float, width: float) -> xr.DataArray:
     count = whole_steps(end - start, width)
     index = positions(values["period"].values - start, width)
-    placed = values.assign_coords(period=index).reindex(period=np.arange(count))
-    return placed.assign_coords(period=regular_labels(start, width, count))
+    if not np.array_equal(index, np.arange(count)):
+        values = values.assign_coords(period=index).reindex(period=np.arange(count))
+    return values.assign_coords(period=regular_labels(start, width, count))
 
 
 def _held_backwards(values: xr.DataArray, whole: xr.DataArray, first: float) -> xr.DataArray:

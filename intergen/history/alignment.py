@@ -136,6 +136,10 @@ def _on_common_dates(
                 f"{describe_labels(dates[key])}. Add them: time has the step of the ages "
                 f"({number(step)})."
             )
+        if dates[key].dtype == latest_start.dtype and np.array_equal(
+            dates[key], latest_start[:count]
+        ):
+            continue
         kept = arrays[key].isel({dimension: slice(-own[0], count - own[0])})
         common[key] = kept.assign_coords({dimension: latest_start[:count]})
         if own.size > count:

@@ -30,6 +30,7 @@ def spelt(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """Folded, with spaces in place of punctuation."""
     return re.sub(r"[\W_]+", " ", folded(text)).strip()

@@ -1,6 +1,7 @@
 """Finding the header among titles, and the separator that goes with it."""
 
 import re
+from functools import lru_cache
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -84,7 +85,12 @@ def find_header(sheet: Sheet) -> Header:
 def _is_like_those_above(rows: list[Row], position: int) -> bool:
     """But for its digits. Then it is no header, and trying it takes long."""
     run = rows[max(position - _RUN, 0) : position + 1]
-    return len(run) > _RUN and len({re.sub(r"\d+", "0", "\t".join(cells)) for _, cells in run}) == 1
+    return len(run) > _RUN and len({_without_digits("\t".join(cells)) for _, cells in run}) == 1
+
+
+@lru_cache(maxsize=2 * _RUN)
+def _without_digits(row: str) -> str:
+    return re.sub(r"\d+", "0", row)
 
 
 def _fullest(headers: list[Header]) -> Header:
