@@ -1,6 +1,7 @@
 """Slow, loop-by-loop twins of the model. They use nothing from the package."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import xarray as xr
@@ -130,21 +131,22 @@ def slow_solution(history, closure, view, split):
     """Root, shares and left vector of a History without a batch, at the end of its rates."""
     n = history.sizes["age"]
 
+    @cache
     def value(key, i, a):
         """In the i-th period before the date, for the cohort that ends it in group a."""
-        variable = history[key]
+        variable = history.variables[key]
         back = i + a if "cohort" in variable.dims else i
         cell = (-1 - back,) * ("cohort" in variable.dims or "period" in variable.dims)
-        return arrays[key][(*cell, *(a,) * ("age" in variable.dims))]
+        return variable.values[(*cell, *(a,) * ("age" in variable.dims))]
 
     def rate(i, a):
         return value("reproduction", i, a) * value("calendar", i, a)
 
+    @cache
     def alive(j, a):
         steps = [(j - b, b) for b in range(a + 1)]
         return np.prod([value("survival", *at) * (1 + value("migration", *at)) for at in steps])
 
-    arrays = {key: history[key].values for key in history}
     matrix = np.zeros((n, n))
     for i in range(n):
         for j in range(i, n):

@@ -1,6 +1,7 @@
 """Every Lexis shape, tabulated from one continuous population, must give that population's F."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
@@ -30,7 +31,7 @@ def points():
 
 
 def tabulate(weights, **keys):
-    labels, codes = zip(*(np.unique(k, return_inverse=True) for k in keys.values()), strict=True)
+    codes, labels = zip(*(pd.factorize(key, sort=True) for key in keys.values()), strict=True)
     table = np.zeros([label.size for label in labels])
     np.add.at(table, codes, weights)
     return xr.DataArray(table, coords=dict(zip(keys, labels, strict=True)))
