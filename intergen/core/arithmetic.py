@@ -16,8 +16,8 @@ Values = TypeVar("Values", Floats, xr.DataArray)
 def divide_or_zero(numerator: Values, denominator: Values) -> Values:
     """The quotient, or 0 where the denominator is 0."""
     if isinstance(denominator, xr.DataArray):
-        cells = denominator.variable  # Without labels, which `where` would align with themselves.
-        return numerator / denominator.copy(deep=False, data=cells.where(cells != 0, np.inf).data)
+        cells = denominator.data  # Without labels, which `where` would align with themselves.
+        return numerator / denominator.copy(deep=False, data=np.where(cells == 0, np.inf, cells))
     if denominator.all():
         return numerator / denominator
     return numerator / np.where(denominator == 0, np.inf, denominator)
