@@ -7,7 +7,7 @@ PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 MODEL_TESTS := $(addprefix tests/,demography history matrices solve families kinship projection \
 	inverse jobs interference faults test_transformed_inputs.py)
 
-.PHONY: demo docs test test-lowest lint bench verify install
+.PHONY: demo docs test test-sweeps test-lowest lint bench verify install
 
 demo: $(READY)
 	$(BIN)/intergen reconstruct --example india --plot india.png --report india.html
@@ -16,7 +16,10 @@ docs: $(READY)
 	$(BIN)/mkdocs build --strict
 
 test: $(READY)
-	$(BIN)/$(PYTEST)
+	$(BIN)/$(PYTEST) -m "not sweep"
+
+test-sweeps: $(READY)
+	$(BIN)/$(PYTEST) -m sweep
 
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/$(PYTEST) $(MODEL_TESTS)
@@ -31,7 +34,6 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.interference_speed
 
 verify: $(READY)
-	$(BIN)/pytest tests/cli/test_every_option.py --exhaustive --quiet
 	$(BIN)/python -m benchmarks.verify $(DATA)
 	$(BIN)/python -m benchmarks.open_populations $(DATA)
 	$(BIN)/python -m benchmarks.fit_accuracy $(DATA)

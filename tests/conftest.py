@@ -28,10 +28,6 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
-def pytest_addoption(parser):
-    parser.addoption("--exhaustive", action="store_true", help="Try every option on every line.")
-
-
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():

@@ -46,6 +46,7 @@ def assert_quoted(quotation, printed, tolerance):
         assert any(words[: len(quoted)] == quoted for words in lines), f"{line}\n\n{printed}"
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.stem)
 def test_a_recipe_prints_what_it_quotes(recipe, tmp_path, monkeypatch, request):
     (tmp_path / "data").symlink_to(ROOT / "data")

@@ -66,8 +66,10 @@ def inputs():
         male_mortality=mortality,
         oldest_age=80,
     )
-    found["share"] = intergen.reconstruct(history, 2000, split_age=40)["share"]
-    found["matrix"] = intergen.general_matrix(history, split_age=40)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "With the split at age 40")
+        found["share"] = intergen.reconstruct(history, 2000, split_age=40)["share"]
+        found["matrix"] = intergen.general_matrix(history, split_age=40)
     found["survival"], found["calendar"] = history["survival"], history["calendar"]
     found["survivors"], found["level"] = history["survival"].cumprod("age"), history["reproduction"]
     found["children"] = 2 * history["reproduction"] * history["calendar"] * history["rank_shares"]
@@ -223,6 +225,7 @@ def assert_same(found, expected):
         xr.testing.assert_allclose(found, expected, rtol=1e-7, atol=1e-9)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", CALLS)
 @pytest.mark.parametrize("way", [*IN_XARRAY, *TO_PANDAS])
 def test_each_way_alone_gives_the_same_answer(name, way):
@@ -239,6 +242,7 @@ def test_each_way_alone_gives_the_same_answer(name, way):
         assert_same(found, answer(name))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", CALLS)
 @settings(max_examples=2, phases=[Phase.generate])  # Each example is too slow to shrink.
 @given(st.data())

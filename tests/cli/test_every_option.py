@@ -151,15 +151,12 @@ def flags_of(line):
     return [one.opts[0] for one in command.params if one.opts[0].startswith("--")]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("line", LINES)
-def test_no_option_is_accepted_and_then_unused(line, folder, monkeypatch, request):
-    """Of the options that all models share, each line tries a third; all with --exhaustive."""
-    shared = sorted({*flags_of(LINES[0])} & {*flags_of("infer migration")} & {*flags_of("kin")})
-    left = {*shared} - {*shared[LINES.index(line) % 3 :: 3]}
-    left = set() if request.config.getoption("exhaustive") else left
+def test_no_option_is_accepted_and_then_unused(line, folder, monkeypatch):
     monkeypatch.chdir(folder)
     unused = []
-    for flag in sorted({*flags_of(line)} - {"--json", *FILES, *left}):
+    for flag in sorted({*flags_of(line)} - {"--json", *FILES}):
         value = (VALUES | OWN_VALUES.get(line.split()[0], {}))[flag]
         if f"{flag} {value}".strip() in line:
             continue
@@ -172,6 +169,7 @@ def test_no_option_is_accepted_and_then_unused(line, folder, monkeypatch, reques
     assert unused == []
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("line", {line.split(" --")[0]: line for line in LINES}.values())
 def test_each_file_that_is_asked_for_is_written(line, folder, tmp_path, monkeypatch):
     monkeypatch.chdir(folder)

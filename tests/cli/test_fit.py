@@ -124,6 +124,7 @@ def test_a_saved_history_says_which_rates_it_has(program, women):
     assert "inf" not in outcome.output
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("command", ["kin", "families", "sensitivity", "matrix"])
 def test_the_draws_can_be_plotted(program, command):
     program("fit --example migration --draws 20 --save-draws draws.nc")

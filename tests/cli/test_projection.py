@@ -31,6 +31,7 @@ def _files(write):
     write(f"year,age,population\n{rows}", "census.csv")
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", COLUMNS)
 def test_the_example_in_each_commands_help_runs(program, json_of, name):
     command = main

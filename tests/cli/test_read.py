@@ -124,6 +124,7 @@ def commands(group, path="intergen"):
         yield from commands(command, f"{path} {name}")
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("path", dict(commands(main)))
 def test_every_help_has_an_example_that_runs(program, path):
     text = program(f"{path.removeprefix('intergen')} --help").stdout

@@ -277,6 +277,7 @@ def assert_the_same_answer(case, changed):
 WITH_TABLES = [case for case in CASES if tables_of(case)]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("case", WITH_TABLES)
 def test_each_table_through_each_change(case):
     """Some changes go together in one call, which keeps this quick."""

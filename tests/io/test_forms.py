@@ -20,6 +20,7 @@ def assert_same(found, table):
     pd.testing.assert_frame_equal(found, expected, rtol=1e-12, atol=0, check_index_type=False)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("name", WAYS)
 def test_each_way_by_itself(write, kind, name):

@@ -37,6 +37,7 @@ def marks(figure):
     return np.concatenate([np.ravel(one) for one in found])
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", plots.__all__)
 def test_it_draws_the_same_on_given_axes_and_nothing_beside_them(inputs, name):
     figure = Figure()
@@ -67,6 +68,7 @@ def test_a_figure_is_not_taken_for_axes(inputs):
         plots.pyramid(inputs["pyramid"], ax=Figure())
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", OF_LABELLED_INPUT)
 def test_the_title_names_the_region_as_plain_text(inputs, name):
     region = r"$\nonsense$"
@@ -79,6 +81,7 @@ def test_the_title_names_the_region_as_plain_text(inputs, name):
         assert not title.get_parse_math()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", OF_LABELLED_INPUT)
 def test_order_and_attributes_do_not_change_the_picture(inputs, name):
     given, random = inputs[name], np.random.default_rng(0)
@@ -91,6 +94,7 @@ def test_order_and_attributes_do_not_change_the_picture(inputs, name):
     np.testing.assert_allclose(marks(draw(shuffled)), marks(draw(given)))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", plots.__all__)
 def test_any_other_input_is_drawn_or_refused(inputs, dionne, name):
     draw = getattr(plots, name)
@@ -102,6 +106,7 @@ def test_any_other_input_is_drawn_or_refused(inputs, dionne, name):
             draw(other)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", OF_LABELLED_INPUT)
 def test_any_selection_is_drawn_or_refused(inputs, name):
     for dimension in inputs[name].dims:

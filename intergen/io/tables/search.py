@@ -1,9 +1,9 @@
 """Finding the header among titles, and the separator that goes with it."""
 
 import re
-from functools import lru_cache
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
 
 from intergen.io.files.sheet import SPACES, WIDE_SPACES, NotATable, Row, Sheet
