@@ -196,3 +196,15 @@ def test_names_that_differ_by_an_accent_are_two_regions_unless_joined():
     assert intergen.read_population(table, region="all").sizes["region"] == 3
     with pytest.raises(intergen.InputError, match="may be any of Habo, Håbo"):
         intergen.read_population(table, region="Häbo")
+
+
+@pytest.mark.parametrize("others", [[], ["Bahia"]])
+def test_a_region_that_fits_but_for_its_accents_is_listed_among_the_assumptions(others):
+    ages = pd.DataFrame({"year": 2020, "age": range(0, 100, 5), "population": 600})
+    table = pd.concat(ages.assign(region=name) for name in ["Para", *others])
+    said = {
+        name: intergen.read_population(table, region=name).attrs.get("assumptions", "")
+        for name in ("Pará", "PARA")
+    }
+    assert "'Para' is taken for 'Pará'" in said["Pará"]
+    assert "is taken for" not in said["PARA"]

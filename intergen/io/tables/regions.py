@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Sequence
 
-from intergen.core.assumptions import assume_aloud
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import shorten
 from intergen.errors import InputError
@@ -37,6 +37,16 @@ def fit(region: Region, wanted: str | None) -> int:
 
 def chosen(regions: Sequence[Region], wanted: str | None, name: str) -> list[Region]:
     """More than one only if they share the name that was asked for."""
+    found = _fitting(regions, wanted, name)
+    labels = [label for region in found for label in region if label.strip()]
+    asked = (wanted or "").split("=")
+    if not {*map(spelt, asked)} & {*map(spelt, labels)}:
+        for label in [one for one in labels if folded(one) in map(folded, asked)][:1]:
+            assume(f"{name}: {quote(label)} is taken for {quote(str(wanted))}, accents apart.")
+    return found
+
+
+def _fitting(regions: Sequence[Region], wanted: str | None, name: str) -> list[Region]:
     if len(regions) < 2:
         if regions and name_of(regions[0]):
             other = f"{ANOTHER_REGION}{name} is of {printable(name_of(regions[0]))} alone"
