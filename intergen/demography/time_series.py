@@ -42,6 +42,7 @@ class Series:
     needed_ages: int | None = None  # Older groups may have missing values.
     has_ragged_start: bool = False  # As a survey's rates have.
     first_cohort: float | None = None  # From it on, cohorts have rates before `first` too.
+    given_until: float = -math.inf  # The older ages of cohorts have rates after `end` too.
     usual_step: float = 0.0  # The widest of the given cells, if they have been split.
 
     @property
@@ -148,9 +149,8 @@ def period_series(
         first, last = starts.max().item(), at_each_age.max("period").min().item()
         first_cohort = float((starts - starts["age"]).max())
     span = float(first), float(last + width)
-    return Series(
-        name, values, age_widths, age_reached, width, *span, labels, first_cohort=first_cohort
-    )
+    series = Series(name, values, age_widths, age_reached, width, *span, labels)
+    return replace(series, first_cohort=first_cohort, given_until=float(known[-1] + width))
 
 
 def by_age_reached(values: xr.DataArray | xr.Dataset) -> bool:

@@ -224,6 +224,8 @@ def from_rates(
         history.attrs[AT_RISK] = " ".join(sorted(counted.marks)) if counted else IMPLIED
     if (first_cohort := series["fertility"].first_cohort) is not None:
         history.attrs["fertility_first_cohort"] = first_cohort
+    if given.given_until > given.end:
+        history.attrs["fertility_given_until"] = given.given_until
     if latest.dated:  # So that a history too short for its use can name the file at fault.
         history.attrs |= {"latest_source": latest.name, "latest_source_start": latest.first}
     return history

@@ -293,11 +293,15 @@ class Future:
     def _origin(self, kind: str) -> tuple[int, float]:
         """The position of the period from which the paths of this kind start, and its year."""
         window, periods = self.window, self._every_period
-        _, end = window.history.attrs.get(f"{kind}_years", (-np.inf, np.inf))
+        attrs = window.history.attrs
+        _, end = attrs.get(f"{kind}_years", (-np.inf, np.inf))
+        end = attrs.get(f"{kind}_given_until", end)
         end = min(end, self.year, window.labels.get("period", [np.inf])[-1] + window.step)
         last = max(whole_steps(end - periods[0], window.step) - 1, 0)
+        if end >= self.year or (kind == "fertility" and AT_RISK in attrs):
+            return last, periods[last]  # Under held risks, the births go on changing.
         # Rates that ended before the History starts have been held, and keep their own date.
-        return last, min(periods[last], end - window.step) if end < self.year else periods[last]
+        return last, min(periods[last], end - window.step)
 
     def _path(self, quantity: str, present: Floats, kind: str) -> Floats:
         """By (..., period), and missing where the rates stay as they are."""
