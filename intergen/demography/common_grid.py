@@ -69,7 +69,9 @@ def choose_dates(
         before = last + whole_steps(end - last, width) * width
         raise InputError(
             f"{coarsest.name}: none of its periods of {_years(width)} ends on the date "
-            f"{number(end)}. Pass `year={number(before)}` or `year={number(before + width)}`."
+            f"{number(end)}. Pass `year={number(before)}` or `year={number(before + width)}`; "
+            "a projection ends at `to=` instead. If your census is between two such dates, pass "
+            "`graduate=True`."
         )
 
     if start is not None:

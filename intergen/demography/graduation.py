@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from interference.stray_labels import with_labels_in_place
-from intergen.core.assumptions import assume
+from intergen.core.assumptions import assume, assume_aloud
 from intergen.core.grid import TIME_DIMENSIONS, TOLERANCE, Floats, on_grid, regular_labels
 from intergen.core.results import Meaning, returns
 from intergen.core.validators import AnyTable, require_not_negative, sorted_by_label, source_name
@@ -204,6 +204,11 @@ def _values(table: xr.DataArray, wide: list[str], kind: str, name: str) -> xr.Da
             table = _split(table, dimension, widths[dimension], is_rate)
     if "age" not in wide:
         return table
+    if "cohort" in table.dims and (table.isel(age=-1).isnull() & table.notnull().any("age")).any():
+        assume_aloud(
+            f"{name}: nothing shows how a young cohort's curve goes on after its last age group, "
+            "so the latest years are less sure than the others."
+        )
     last = age_widths(table, name)[-1]
     if kind in _CHILDBEARING or np.isfinite(last):
         return _split(table, "age", widths["age"], is_rate, kind in _CHILDBEARING)

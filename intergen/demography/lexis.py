@@ -38,7 +38,8 @@ def cohorts_to_periods(values: xr.DataArray, widths: Floats, name: str) -> xr.Da
     if not np.allclose([*widths, spacing], width) or not on_grid(ages, width):
         raise InputError(
             f"{name}: the cohorts {describe_labels(cohorts)} and the ages {describe_labels(ages)} "
-            "differ in width, so they cannot be placed in time. Give both in groups of one width."
+            "differ in width, so they cannot be placed in time. Give both in groups of one width, "
+            "or pass `graduate=True`."
         )
     values = values.reset_coords(drop=True).transpose(..., "cohort", "age")
     first = cohorts[0] + ages[0]
