@@ -19,6 +19,7 @@ from intergen.core.validators import AnyTable
 from intergen.core.wording import describe_labels
 from intergen.demography import ranks
 from intergen.demography.age_groups import closed_widths
+from intergen.demography.level_risks import before_first_seen
 from intergen.demography.risk_chain import FEW_WOMEN, FOLLOWED_AGES
 from intergen.demography.sampled_conditional_rates import from_sample
 from intergen.demography.shear import periods_to_cohorts
@@ -58,8 +59,8 @@ def to_unconditional(
         rates: per year, by `rank` and `age`, and by `period` or `cohort` if they change.
         along: where the parities of period rates come from: the earlier years of each real
             "cohort", or the younger ages of the same "period", as in a period fertility table.
-        backfill: hold the first year's rates for the cohorts that began before it. Otherwise their
-            cells are missing.
+        backfill: hold each age's earliest rates for the cohorts that began before them. Otherwise
+            all their cells are missing.
 
     Returns:
         Births per woman and year, on the same labels.
@@ -107,8 +108,8 @@ def to_conditional(
         rates: per year, by `rank` and `age`, and by `period` or `cohort` if they change.
         along: where the parities of period rates come from: the earlier years of each real
             "cohort", or the younger ages of the same "period", as in a period fertility table.
-        backfill: hold the first year's rates for the cohorts that began before it. Otherwise their
-            cells are missing.
+        backfill: hold each age's earliest rates for the cohorts that began before them. Otherwise
+            all their cells are missing.
 
     Returns:
         Births per woman at risk and year, on the same labels, and missing where nobody is at risk.
@@ -147,6 +148,7 @@ class _Table:
     rows: Integers  # Of each given period or cohort, once the gaps have their own rows.
     diagonal: bool
     backfill: bool
+    is_held: xr.DataArray | None = None  # Cells that serve for the parities, and have no result.
 
     @classmethod
     def of(cls, rates: xr.DataArray, along: Along, backfill: bool) -> "_Table":
@@ -171,6 +173,16 @@ class _Table:
                     "own rates would give.",
                     allowed_by="backfill",
                 )
+        if time == "cohort" and backfill and (is_held := before_first_seen(rates)).any():
+            late = rates["cohort"].values[is_held.any({*is_held.dims} - {"cohort"}).values]
+            assume(
+                f"{name}: the cohorts {describe_labels(late)} began before the rates in use. "
+                "Their parities until then come from each age's earliest rates.",
+                allowed_by="backfill",
+            )
+            earliest = rates.notnull().any("rank").argmax("cohort")
+            rates = rates.where(~is_held, rates.isel(cohort=earliest).reset_coords(drop=True))
+            return cls(name, rates, widths, rows, diagonal, backfill, is_held)
         return cls(name, rates, widths, rows, diagonal, backfill)
 
     @property
@@ -220,7 +232,8 @@ class _Table:
 
     def labelled(self, per_group: Floats) -> xr.DataArray:
         values = per_group[..., self.rows, :, :] / self.widths[:, None]
-        return self.rates.copy(data=values.reshape(self.rates.shape)).transpose("rank", ...)
+        result = self.rates.copy(data=values.reshape(self.rates.shape)).transpose("rank", ...)
+        return result if self.is_held is None else result.where(~self.is_held)
 
 
 def of_a_survey(rates: xr.DataArray, for_the_model: bool = False) -> xr.DataArray | None:

@@ -171,7 +171,7 @@ def _with_margins_filled(risks: xr.DataArray, name: str) -> xr.DataArray:
     is_filled = risks.isnull() & is_marginal & risks.notnull().any(["age", "rank"])
     if "cohort" in risks.dims:  # Not the ages that a cohort has yet to reach.
         is_complete = risks.sel(age=end - 1, method="ffill", drop=True).notnull().any("rank")
-        is_filled &= (risks["age"] < first) | is_complete
+        is_filled &= (risks["age"] < first) | (is_complete & ~level_risks.not_reached(risks))
     if (risks.isnull() & risks.notnull().any("rank")).any() or is_filled.any():
         assume(
             f"{name}: missing conditional rates count as 0 under age {first}, from age {end}, and "

@@ -14,7 +14,12 @@ from intergen.core.validators import refuse_where, source_name
 from intergen.core.wording import describe_span, number
 from intergen.demography import level_risks
 from intergen.demography.age_groups import age_widths, closed_widths, under_oldest_age
-from intergen.demography.conditional_rates import is_conditional, of_a_survey, to_unconditional
+from intergen.demography.conditional_rates import (
+    checked_risks,
+    is_conditional,
+    of_a_survey,
+    to_unconditional,
+)
 from intergen.demography.lexis import lexis_series
 from intergen.demography.plausibility import (
     require_counts_not_rates,
@@ -62,6 +67,8 @@ def fertility_series(
 
 def series_of(rates: xr.DataArray, widths: Floats, name: str, step: float | None) -> Series:
     """Of checked rates. A survey's start in another year at each age."""
+    if "cohort" in rates.dims:
+        _warn_of_zeros_for_the_future(rates, name)
     if not is_cut_by_an_age_limit(rates.notnull()):
         if is_cut_by_an_age_limit(all_ranks(rates).sel(age=slice(*_ALWAYS_FERTILE)) > 0):
             assume_aloud(
@@ -136,7 +143,10 @@ def _from_conditional(
             series = series_of(rates.where(is_covered), widths, name, step)
             values = period_series(rates, widths, name, step).values
             return replace(series, values=values, usual_step=widest)
-    rates = to_unconditional(risks, backfill=backfill)
+    if "cohort" in risks.dims:
+        rates = _of_cohorts(checked_risks(risks, name), name, backfill)
+    else:
+        rates = to_unconditional(risks, backfill=backfill)
     if backfill or "period" not in rates.dims:
         return series_of(*checked_fertility(rates, name, oldest_age), name, step)
     periods, ages = rates["period"].values, rates["age"].values
@@ -150,6 +160,29 @@ def _from_conditional(
     series = series_of(*checked_fertility(rates.isel(period=known), name, oldest_age), name, step)
     values = series.values.reindex(period=np.union1d(periods, series.values["period"]))
     return replace(series, values=values, first_cohort=float(periods[0] - ages[0]))
+
+
+def _of_cohorts(risks: xr.DataArray, name: str, backfill: bool) -> xr.DataArray:
+    """The ages that a cohort has yet to reach stay missing, where others would count as 0."""
+    is_future = level_risks.not_reached(risks)
+    rates = to_unconditional(risks.where(~is_future, 0), backfill=backfill).where(~is_future)
+    is_lost = risks.notnull().any("cohort") & rates.isnull().all("cohort")
+    if not backfill and is_lost.any() and level_risks.before_first_seen(risks).any():
+        raise InputError(
+            f"{name}: conditional rates need each cohort's parity, but no cohort is followed from "
+            "its first age to its last. Add the earlier years, or pass `backfill=True` to hold "
+            "each age's earliest rates for them."
+        )
+    return rates
+
+
+def _warn_of_zeros_for_the_future(rates: xr.DataArray, name: str) -> None:
+    oldest = all_ranks(rates).sel(age=slice(*_ALWAYS_FERTILE)).tail(age=1)
+    if ((oldest.isel(cohort=-1) == 0) & (oldest > 0).any("cohort")).any():
+        assume_aloud(
+            f"{name}: the youngest cohorts have rates of 0 at the older ages, as if nobody gave "
+            "birth. If they have not reached those ages, leave them empty."
+        )
 
 
 def _childbearing(table: xr.DataArray, name: str, oldest_age: float) -> tuple[xr.DataArray, Floats]:

@@ -136,3 +136,10 @@ def test_a_path_starts_from_the_fertility_of_the_counted_women():
 def test_what_would_lose_births_is_refused(rates, options, fault):
     with pytest.raises(intergen.InputError, match=fault):
         projected(rates, census(), **options)
+
+
+def test_the_last_ages_of_young_cohorts_are_held_and_not_taken_as_0():
+    whole = risks(cohort=range(1940, 2030)).reindex(age=range(15, 50), method="ffill")
+    given = whole.where(whole["cohort"] + whole["age"] < 2020).dropna("cohort", how="all")
+    found, expected = projected(given, census(), hold=True), projected(whole, census())
+    np.testing.assert_allclose(found["births"], expected["births"])

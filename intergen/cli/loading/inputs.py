@@ -14,6 +14,7 @@ from intergen.core.option_use import put_to_use, tracking_use
 from intergen.core.threads import Progress
 from intergen.core.validators import source_name
 from intergen.core.wording import number, shorten
+from intergen.demography import level_risks
 from intergen.demography.age_groups import age_step
 from intergen.demography.census import with_absent_parities
 from intergen.demography.conditional_rates import is_conditional
@@ -277,11 +278,9 @@ class Inputs:
 
     def _from_start(self, rates: xr.DataArray) -> xr.DataArray:
         """With --backfill, the risks of --start stand for the earlier years, and so for parity."""
-        is_cut = self.backfill and "period" in rates.dims and is_conditional(rates)
-        if self.start is None or not is_cut:
+        if self.start is None or not (self.backfill and is_conditional(rates)):
             return rates
-        kept = rates["period"].values >= self.start
-        return rates.isel(period=kept) if kept.any() else rates
+        return level_risks.since(rates, self.start)
 
     def _of_region(self, history: xr.Dataset) -> xr.Dataset:
         if self.region is None or "region" not in history.dims:
