@@ -19,7 +19,7 @@ from intergen.core.validators import AnyTable
 from intergen.core.wording import describe_labels
 from intergen.demography import ranks
 from intergen.demography.age_groups import closed_widths
-from intergen.demography.level_risks import before_first_seen
+from intergen.demography.level_risks import held_back
 from intergen.demography.risk_chain import FEW_WOMEN, FOLLOWED_AGES
 from intergen.demography.sampled_conditional_rates import from_sample
 from intergen.demography.shear import periods_to_cohorts
@@ -148,7 +148,7 @@ class _Table:
     rows: Integers  # Of each given period or cohort, once the gaps have their own rows.
     diagonal: bool
     backfill: bool
-    is_held: xr.DataArray | None = None  # Cells that serve for the parities, and have no result.
+    is_held: xr.DataArray | None  # Cells that serve for the parities, and have no result.
 
     @classmethod
     def of(cls, rates: xr.DataArray, along: Along, backfill: bool) -> "_Table":
@@ -173,17 +173,10 @@ class _Table:
                     "own rates would give.",
                     allowed_by="backfill",
                 )
-        if time == "cohort" and backfill and (is_held := before_first_seen(rates)).any():
-            late = rates["cohort"].values[is_held.any({*is_held.dims} - {"cohort"}).values]
-            assume(
-                f"{name}: the cohorts {describe_labels(late)} began before the rates in use. "
-                "Their parities until then come from each age's earliest rates.",
-                allowed_by="backfill",
-            )
-            earliest = rates.notnull().any("rank").argmax("cohort")
-            rates = rates.where(~is_held, rates.isel(cohort=earliest).reset_coords(drop=True))
-            return cls(name, rates, widths, rows, diagonal, backfill, is_held)
-        return cls(name, rates, widths, rows, diagonal, backfill)
+        is_held = None
+        if time == "cohort" and backfill:
+            rates, is_held = held_back(rates, name)
+        return cls(name, rates, widths, rows, diagonal, backfill, is_held)
 
     @property
     def ages(self) -> Floats:

@@ -166,8 +166,10 @@ def _of_cohorts(risks: xr.DataArray, name: str, backfill: bool) -> xr.DataArray:
     """The ages that a cohort has yet to reach stay missing, where others would count as 0."""
     is_future = level_risks.not_reached(risks)
     rates = to_unconditional(risks.where(~is_future, 0), backfill=backfill).where(~is_future)
+    if backfill:
+        return rates
     is_lost = risks.notnull().any("cohort") & rates.isnull().all("cohort")
-    if not backfill and is_lost.any() and level_risks.before_first_seen(risks).any():
+    if is_lost.any() and level_risks.before_first_seen(risks).any():
         raise InputError(
             f"{name}: conditional rates need each cohort's parity, but no cohort is followed from "
             "its first age to its last. Add the earlier years, or pass `backfill=True` to hold "

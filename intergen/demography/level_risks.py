@@ -31,6 +31,21 @@ def held(risks: xr.DataArray, end: float, until: float, name: str) -> xr.DataArr
     return _with_width(filled, time, width)
 
 
+def held_back(risks: xr.DataArray, name: str) -> tuple[xr.DataArray, xr.DataArray | None]:
+    """Cohorts that are met late take each age's earliest risks; and the cells so filled, if any."""
+    is_held = before_first_seen(risks)
+    if not is_held.any():
+        return risks, None
+    late = risks["cohort"].values[is_held.any({*is_held.dims} - {"cohort"}).values]
+    assume(
+        f"{name}: the cohorts {describe_labels(late)} began before the rates in use. "
+        "Their parities until then come from each age's earliest rates.",
+        allowed_by="backfill",
+    )
+    earliest = risks.isel(cohort=risks.notnull().any("rank").argmax("cohort"))
+    return risks.where(~is_held, earliest.reset_coords(drop=True)), is_held
+
+
 def interpolated(risks: xr.DataArray, name: str) -> xr.DataArray:
     """With a line drawn across the holes at each age."""
     if "cohort" in risks.dims:
