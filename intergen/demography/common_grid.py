@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from intergen.core.assumptions import assume
 from intergen.core.grid import on_grid, whole_steps
 from intergen.core.option_use import put_to_use
 from intergen.core.wording import describe_labels, describe_span, number
@@ -59,11 +60,16 @@ def choose_dates(
         )
 
     end = last if year is None else year
+    ages = shortest.ages_ending_first()
+    which = f"the rates at age {describe_labels(ages)}" if ages.size else "the rates"
+    ending = f"{shortest.name}: {which} end in {describe_span(shortest.end - 1, shortest.end)}"
+    if year is None and ages.size:
+        assume(f"{ending}, so the later rates of the other ages are not used.")
     if end > last and not hold:
         raise InputError(
-            f"{shortest.name}: the rates end in {describe_span(shortest.end - 1, shortest.end)}, "
-            f"but the population of {number(end)} needs {describe_span(shortest.end, end)} too. "
-            f"Add the later years, stop in {number(last)}, or pass `hold=True` to keep the last."
+            f"{ending}, but the population of {number(end)} needs "
+            f"{describe_span(shortest.end, end)} too. Add the later years, stop in {number(last)}, "
+            "or pass `hold=True` to keep the last."
         )
     if not on_grid(end - last, width):
         before = last + whole_steps(end - last, width) * width
@@ -76,6 +82,12 @@ def choose_dates(
 
     if start is not None:
         put_to_use("start")
+        if year is None and end <= start:
+            raise InputError(
+                f"{ending}, so there are none from {number(start)} on. Add the later years. To "
+                "project on the last rates, pass `to=` and `hold=True`; for the past, pass an "
+                "earlier `start=`."
+            )
         if whole_steps(end - start, step) < 1:
             raise InputError(
                 f"No period fits between {number(start)} and {number(end)}. "

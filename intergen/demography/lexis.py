@@ -36,10 +36,11 @@ def cohorts_to_periods(values: xr.DataArray, widths: Floats, name: str) -> xr.Da
     cohorts, ages, width = values["cohort"].values, values["age"].values, float(widths[0])
     spacing = common_divisor(np.diff(cohorts)) if cohorts.size > 1 else width
     if not np.allclose([*widths, spacing], width) or not on_grid(ages, width):
+        otherwise = ", or pass `graduate=True`" if widths.max() > 1 else ""
         raise InputError(
             f"{name}: the cohorts {describe_labels(cohorts)} and the ages {describe_labels(ages)} "
-            "differ in width, so they cannot be placed in time. Give both in groups of one width, "
-            "or pass `graduate=True`."
+            "differ in width, so they cannot be placed in time. Give both in groups of one "
+            f"width{otherwise}."
         )
     values = values.reset_coords(drop=True).transpose(..., "cohort", "age")
     first = cohorts[0] + ages[0]

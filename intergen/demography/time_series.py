@@ -82,6 +82,14 @@ class Series:
         empty = self.values["period"].values[~_periods_with_any(self.values.notnull())]
         return np.ravel(empty[:, None] + np.arange(max(self.period_width, 1)))
 
+    def ages_ending_first(self) -> Floats:
+        """Those that decide the end of rates by cohort, if others go on for whole periods more."""
+        if not self.dated or self.given_until <= self.end + self.period_width:
+            return np.empty(0)
+        last = self.values["period"].where(self.values.notnull()).max("period")
+        is_first = (last < self.end).any({*last.dims} - {"age"})
+        return np.asarray(last["age"].values[is_first.values])
+
     def require_every_cell(self) -> None:
         remedy = (
             "Give one. If it lies between years that have one, you may pass `interpolate=True`; "

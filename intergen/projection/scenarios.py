@@ -36,7 +36,8 @@ from intergen.projection.steps import components_of, lived_surfaces
 from intergen.projection.targets import Targets
 
 _GREAT_CHANGE = 1.0  # Children per woman.
-_KEPT = ("source", "fertility_source", AT_RISK)  # Of a History's attributes.
+# Of a History's attributes.
+_KEPT = ("source", "fertility_source", "fertility_first_cohort", "latest_source", AT_RISK)
 
 
 @returns(HISTORY_VARIABLES)
@@ -311,9 +312,11 @@ class Future:
             assume(f"The path of {quantity} starts at the level that the counted parities give.")
         origin = window.labelled(present[..., last]).reset_coords(drop=True)
         path = self.targets.path(quantity, self.periods, origin, since)
+        _, end = window.history.attrs.get(f"{kind}_years", (-np.inf, np.inf))
+        held = ", held where they are missing" if since >= end else ""
         assume(
             f"{self.targets.name}: the path of {quantity} starts from the rates of "
-            f"{number(since)}. Later rates, given or held, are bent to meet it."
+            f"{number(since)}{held}. Later rates, given or held, are bent to meet it."
         )
         path = path.sel({key: window.batch[key] for key in window.batch.indexes})
         return window.plain(path.reindex(period=periods), "period")

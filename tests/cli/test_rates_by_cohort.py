@@ -25,6 +25,12 @@ def write_rates(is_given, column="conditional_rate", ranks=(1, 2)):
     (rates if len(ranks) > 1 else rates.drop(columns="rank")).to_csv("rates.csv", index=False)
 
 
+def write_flat_rates(is_given):
+    cells = [(cohort, age) for cohort in range(1900, 2005) for age in AGES if is_given(cohort, age)]
+    rows = [(*cell, rank, 0.025 / rank) for cell in cells for rank in (1, 2)]
+    pd.DataFrame(rows, columns=["cohort", "age", "rank", "rate"]).to_csv("rates.csv", index=False)
+
+
 def write_people(year):
     people = pd.DataFrame({"year": year, "age": range(101), "population": 1000})
     people.to_csv("people.csv", index=False)
@@ -90,7 +96,29 @@ def test_a_path_starts_from_the_level_of_the_year_it_names(json_of, census, rank
     assert found["total_fertility"][0] == pytest.approx(
         np.interp(census, [since, 2040], [level, 2])
     )
-    assert f"starts from the rates of {since}" in " ".join(found["assumptions"])
+    assert f"starts from the rates of {since}, held where" in " ".join(found["assumptions"])
+
+
+@pytest.mark.parametrize("options", ["--to 2010 --hold", "--targets targets.csv"])
+def test_missing_parity_is_put_down_to_the_cohorts_that_the_file_lacks(program, options):
+    write_flat_rates(lambda cohort, age: cohort >= 1940 and cohort + age < 2020)
+    write_people(2000)
+    pd.DataFrame({"year": [2010], "total_fertility": [1.0]}).to_csv("targets.csv", index=False)
+    outcome = program(f"{PROJECT} {options}")
+    assert "before the rates cover all cohorts" in outcome.stderr
+    assert "held where" not in outcome.stdout
+
+
+def test_the_age_that_ends_the_rates_early_is_named(json_of, refusal):
+    write_flat_rates(lambda cohort, age: cohort + age < (2017 if age == 30 else 2020))
+    ending = "the rates at age 30 end in 2016"
+    assert ending in " ".join(json_of("families --fertility rates.csv")["assumptions"])
+    assert ending in refusal("families --fertility rates.csv --year 2020")
+
+
+def test_a_register_that_ends_on_one_date_loses_no_rates(json_of):
+    write_flat_rates(lambda cohort, age: cohort + age < 2020)
+    assert "not used" not in " ".join(json_of("families --fertility rates.csv")["assumptions"])
 
 
 def test_zeros_for_the_ages_not_yet_reached_get_a_warning(program):
@@ -108,3 +136,17 @@ def test_single_cohorts_in_wide_ages_are_led_to_graduation_and_told_its_limit(pr
     outcome = program(f"{PROJECT} --to 2010 --graduate")
     assert outcome.exit_code == 0
     assert "the latest years are less sure" in outcome.stderr
+
+
+def test_single_ages_of_every_fifth_cohort_are_not_led_to_graduation(refusal):
+    write_flat_rates(lambda cohort, _: cohort % 5 == 0)
+    said = refusal("families --fertility rates.csv")
+    assert "groups of one width" in said
+    assert "--graduate" not in said
+
+
+def test_rates_that_end_before_the_census_are_led_to_be_held(refusal, json_of):
+    write_rates(lambda cohort, age: cohort + age < 2020, "rate", ranks=(1,))
+    write_people(2025)
+    assert "pass --to and --hold" in refusal(PROJECT)
+    assert json_of(f"{PROJECT} --to 2030 --hold")["year"][-1] == 2030
