@@ -1,5 +1,6 @@
 """The sheets of an xlsx, xls or ods file as rows of cells."""
 
+import inspect
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,10 +32,14 @@ def spreadsheet_sheets(file: File, hidden: bool) -> list[Sheet]:
         and (hidden or sheet.visible == calamine.SheetVisibleEnum.Visible)
     ]
 
+    # We use no merged ranges. Newer versions warn unless told so, and older ones cannot be told.
+    can_skip = "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters
+    options = {"load_merged_cells": False} if can_skip else {}
+
     @cache
     def load(tab: str) -> Any:
         with _in_own_words(file.name):
-            return book.get_sheet_by_name(tab)
+            return book.get_sheet_by_name(tab, **options)
 
     def rows(tab: str, *_: object) -> Iterator[Row]:
         sheet = load(tab)
