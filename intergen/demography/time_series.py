@@ -84,7 +84,7 @@ class Series:
 
     def ages_ending_first(self) -> Floats:
         """Those that decide the end of rates by cohort, if others go on for whole periods more."""
-        if not self.dated or self.given_until <= self.end + self.period_width:
+        if self.given_until <= self.end + self.period_width:
             return np.empty(0)
         last = self.values["period"].where(self.values.notnull()).max("period")
         is_first = (last < self.end).any({*last.dims} - {"age"})
