@@ -84,9 +84,9 @@ def choose_dates(
         put_to_use("start")
         if year is None and end <= start:
             raise InputError(
-                f"{ending}, so there are none from {number(start)} on. Add the later years. To "
-                "project on the last rates, pass `to=` and `hold=True`; for the past, pass an "
-                "earlier `start=`."
+                f"{ending}, so no whole period follows the date {number(start)}. Add the later "
+                "years. To project on the last rates, pass `to=` and `hold=True`; for the past, "
+                "pass an earlier `start=`."
             )
         if whole_steps(end - start, step) < 1:
             raise InputError(

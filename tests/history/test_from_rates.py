@@ -225,3 +225,10 @@ def test_batches_are_aligned_by_label():
     history = from_rates(level * fertility_rates(), (frailty * death_rates()).rename("mx"), 5)
     south = from_rates(1.5 * fertility_rates(), 2 * death_rates(), 5)
     xr.testing.assert_allclose(history.sel(region="south", drop=True), south)
+
+
+def test_rates_that_end_inside_the_first_period_are_not_said_to_be_absent():
+    fertility = fertility_rates().sel(period=slice(None, 1997))
+    mortality = death_rates().isel(period=slice(None, None, 5))
+    with pytest.raises(InputError, match="end in 1997, so no whole period follows the date 1995"):
+        from_rates(fertility, mortality, step=5, start=1995)
