@@ -16,7 +16,12 @@ from intergen.io.tables.headings import (
     named_heading,
     with_values_in_prose,
 )
-from intergen.io.tables.tiers import completed, with_tiers, with_vague_names_completed
+from intergen.io.tables.tiers import (
+    completed,
+    with_ranks_named,
+    with_tiers,
+    with_vague_names_completed,
+)
 from intergen.io.words import folded, words
 
 ROWS_TRIED, _TIERS, _LONGEST_STEP = 30, 5, 100
@@ -37,6 +42,7 @@ def as_header(rows: list[Row], position: int, separator: str) -> Header | None:
     if below and _shares_a_column_of_ages(texts, below[0]):
         return None
     if not is_packed:
+        texts = with_ranks_named(texts, next(iter(above), []))
         texts = completed(texts, next(iter(above), []), next(iter(below), []))
     headings = in_one_language(texts) or headings_of(texts)
     if is_vague := all(heading.labels is None for heading in headings):

@@ -21,7 +21,7 @@ _OPEN_AGE_IN_WORDS = re.compile(rf"^(?=.*\b(?:{_BOUND})\b).*\b{either('ages', 'y
 
 
 def headings_of(texts: list[str]) -> list[Heading]:
-    if found := _by_parity(texts):
+    if found := _by_parity(texts) or _by_rank(texts):
         return found
     years = [text for text in texts if labels.is_year(text)]
     ages = [text for text in texts if labels.age(text)]
@@ -77,6 +77,23 @@ def _by_parity(texts: list[str]) -> list[Heading]:
     ]
 
 
+def _by_rank(texts: list[str]) -> list[Heading]:
+    """Of a row such as "First child, Second child, 3+"."""
+    worded = [text for text in texts if labels.is_rank_in_words(text)]
+    if len({*worded}) < 2:
+        return []
+    start = texts.index(worded[0])
+    headings = [
+        Heading(text, labels={"measure": "", "rank": text})
+        if at >= start and (text in worded or text[:1].isdecimal() or labels.is_unknown(text))
+        else named_heading(text, None)
+        for at, text in enumerate(texts)
+    ]
+    # Beside a total or a measure, the ranks may be only some of them.
+    is_whole = all(one.labels is None or "rank" in one.labels for one in headings)
+    return headings if is_whole else []
+
+
 def _is_unread_age(position: int, texts: list[str], ages: list[str]) -> bool:
     """An unknown header at an end of a run of ages, where its loss would leave no gap to notice."""
     before, text, after = ["", *texts, ""][position : position + 3]
@@ -94,9 +111,9 @@ def _is_unread_age(position: int, texts: list[str], ages: list[str]) -> bool:
 
 
 def _are_ranks(wide: list[str], texts: list[str]) -> bool:
-    """1, 2, 3 and so on are no ages, beside a column of ages and its total."""
+    """1, 2, 3 and so on are no ages beside a column of ages, with a total or an open end."""
     is_beside = any((vocabulary.role_of(text) or [""])[0] == "age" for text in texts)
-    is_whole = any(map(vocabulary.is_bare_total, texts))
+    is_whole = any(map(vocabulary.is_bare_total, texts)) or "+" in "".join(wide[-1:])
     return is_beside and is_whole and wide[:2] == ["1", "2"] and len(wide) < _MOST_RANKS / 2
 
 

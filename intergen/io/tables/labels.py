@@ -150,6 +150,12 @@ def rank(label: str) -> Interval | None:
     return Interval(int(match[2]), 0, "+" * bool(match[1] or match[3])) if match else None
 
 
+def is_rank_in_words(label: str) -> bool:
+    """As "Rank 2" and "Second child" are. A bare number may be anything, and a parity is none."""
+    is_worded = re.search(r"[^\W\d]{2}", label) and not (age(label) or parity_in_words(label))
+    return bool(is_worded and rank(label))
+
+
 def parity_in_words(label: str) -> str | None:
     """As 2 or 10+, from "2 children", "parity 2" or "10 or more children"."""
     text = folded(label).strip()

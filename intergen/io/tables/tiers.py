@@ -37,6 +37,16 @@ def completed(texts: list[str], above: list[str], below: list[str]) -> list[str]
     return whole
 
 
+def with_ranks_named(texts: list[str], above: list[str]) -> list[str]:
+    """Under "Birth order", 1, 2 and 3+ are no ages."""
+    named, is_under = [], False
+    for text, upper in zip(texts, [*above, *[""] * len(texts)], strict=False):
+        if upper.strip():
+            is_under = text == "1" and (vocabulary.role_of(upper) or [""])[0] == "rank"
+        named.append(f"rank {text}" if is_under and labels.rank(text) else text)
+    return named
+
+
 def _is_cut(upper: str, lower: str) -> bool:
     """As "Under" is from "1 year"."""
     return labels.age(f"{upper} {lower}") not in (None, labels.age(lower))
@@ -62,10 +72,11 @@ def with_tiers(header: Header, above: list[Row]) -> Header:
             continue
         if _translates(filled, header):
             continue
-        if _names_groups(filled, [headings[index] for index in header.values]):
+        ranks = _ranks(filled)
+        if not ranks and _names_groups(filled, [headings[index] for index in header.values]):
             headings, top = _in_groups(headings, filled, header.values), line
             continue
-        if not (tiers := _tiers(filled)):
+        if not (tiers := ranks or _tiers(filled)):
             continue
         # Longer names over symbols tell nothing more, and may be cut in two.
         is_named = all((headings[index].labels or {}).get("measure") for index in header.values)
@@ -139,6 +150,15 @@ def _translates(filled: dict[int, str], header: Header) -> bool:
     is_paired = all(len({pair[side] for pair in pairs}) == len(pairs) for side in (0, 1))
     is_whole = len(filled) == len(header.values) > len(pairs)
     return is_paired and is_whole and not any(map(_tier, filled.values()))
+
+
+def _ranks(filled: dict[int, str]) -> dict[int, dict[str, str]]:
+    """If every name is that of a birth rank, or of the births whose rank is unknown."""
+    names = filled.values()
+    are_ranks = all(labels.rank(text) or labels.is_unknown(text) for text in names)
+    if not (are_ranks and any(map(labels.is_rank_in_words, names))):
+        return {}
+    return {index: {"rank": text} for index, text in filled.items()}
 
 
 def _names_groups(filled: dict[int, str], under: list[Heading]) -> bool:

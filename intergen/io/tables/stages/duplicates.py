@@ -45,13 +45,15 @@ def with_each_cell_once(table: Table) -> Table:
         example = without_backticks(f"{header}={next(filter(None, column.texts))}")
         # These two are made from the names over columns and over rows, so no option names them.
         option = "labels" if header in ("group", "block") else "columns"
-        whole = " If they are parts of the whole that you want, add them up first."
+        whole = ""
+        if table["measure"].texts[0] in COUNTS:
+            whole = " If they are parts of the whole that you want, add them up first."
+        elif table.context.kind.is_childbearing:
+            whole = " If they are birth ranks, choose none: one is only a part of fertility."
         raise InputError(
             f"{table.name}: it has several values for each cell, by its column {quote(header)} "
             f"({shorten([*map(quote, column.texts)], 12)}). Choose one, as with "
-            f'`where="{example}"`. If those are sexes or years, say so with `{option}=`.'
-            + whole
-            * (table["measure"].texts[0] in COUNTS)
+            f'`where="{example}"`. If those are sexes or years, say so with `{option}=`.{whole}'
         )
     return replace(table, facets={})
 
