@@ -298,11 +298,12 @@ class Future:
         _, end = attrs.get(f"{kind}_years", (-np.inf, np.inf))
         end = attrs.get(f"{kind}_given_until", end)
         end = min(end, self.year, window.labels.get("period", [np.inf])[-1] + window.step)
-        last = max(whole_steps(end - periods[0], window.step) - 1, 0)
+        position = -whole_steps(periods[0] - end, window.step) - 1  # The rates may end inside it.
+        last = max(position, 0)
         if end >= self.year or (kind == "fertility" and AT_RISK in attrs):
             return last, periods[last]  # Under held risks, the births go on changing.
         # Rates that ended before the History starts have been held, and keep their own date.
-        return last, min(periods[last], end - window.step)
+        return last, periods[0] + position * window.step
 
     def _path(self, quantity: str, present: Floats, kind: str) -> Floats:
         """By (..., period), and missing where the rates stay as they are."""
@@ -313,7 +314,7 @@ class Future:
         origin = window.labelled(present[..., last]).reset_coords(drop=True)
         path = self.targets.path(quantity, self.periods, origin, since)
         _, end = window.history.attrs.get(f"{kind}_years", (-np.inf, np.inf))
-        held = ", held where they are missing" if since >= end else ""
+        held = ", held where they are missing" if since + window.step > end else ""
         assume(
             f"{self.targets.name}: the path of {quantity} starts from the rates of "
             f"{number(since)}{held}. Later rates, given or held, are bent to meet it."

@@ -14,6 +14,7 @@ from intergen.cli.loading.inputs import Inputs
 from intergen.cli.options import Files
 from intergen.cli.unused_options import refuse_options
 from intergen.core.assumptions import assumptions_of, record
+from intergen.core.grid import whole_steps
 from intergen.core.option_use import tracking_use
 from intergen.demography.age_groups import age_step
 from intergen.demography.census import date_of, own_date
@@ -130,11 +131,14 @@ def _up_to_the_targets(
         warnings.simplefilter("ignore", ModelWarning)
         trial = build(to=year + _ON_EVERY_GRID, **options)
     step = age_step(trial["age"].values, "history")
-    first = max(
-        trial.attrs.get(f"{kind}_years", [-math.inf])[0] for kind in ("fertility", "survival")
-    )
-    if "rank" not in trial.dims and first <= year - step:
-        options = {"start": year - step} | options
+    kinds = ("fertility", "survival")
+    spans = [trial.attrs.get(f"{kind}_years", (-math.inf, math.inf)) for kind in kinds]
+    first, end = max(one[0] for one in spans), min(year, *(one[1] for one in spans))
+    steps = whole_steps(year - end, step) + 1
+    if first > year - steps * step:
+        steps = whole_steps(year - first, step)
+    if "rank" not in trial.dims and steps > 0:
+        options = {"start": year - steps * step} | options
     return build(to=targets.end(year, step) if to is None else to, **options)
 
 
