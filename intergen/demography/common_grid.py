@@ -65,11 +65,12 @@ def choose_dates(
     ending = f"{shortest.name}: {which} end in {describe_span(shortest.end - 1, shortest.end)}"
     if year is None and ages.size:
         assume(f"{ending}, so the later rates of the other ages are not used.")
-    if end > last and not hold:
+    if end > max(last, shortest.end) and not hold:
+        stop = f"stop in {number(last)}, " if start is None or start < last else ""
         raise InputError(
             f"{ending}, but the population of {number(end)} needs "
-            f"{describe_span(shortest.end, end)} too. Add the later years, stop in {number(last)}, "
-            "or pass `hold=True` to keep the last."
+            f"{describe_span(shortest.end, end)} too. Add the later years, {stop}or pass "
+            "`hold=True` to keep the last."
         )
     if not on_grid(end - last, width):
         before = last + whole_steps(end - last, width) * width

@@ -155,8 +155,9 @@ def project(
         raise InputError("The rates are constant, so the projection has no end. Pass `to=`.")
     elif to is None and at_end.year <= year:
         raise InputError(
-            f"{at_end.name}: its rates end in {number(at_end.year)}, and the population is of "
-            f"{number(year)}. Add later rates, or pass `to=` and `hold=True` to keep the last."
+            f"{at_end.name}: its rates cover every age only until the date {number(at_end.year)}, "
+            f"and the population is of {number(year)}. Add later rates, or pass `to=` and "
+            "`hold=True` to keep the last."
         )
     if moving is None or not moving.are_totals:
         refuse_pattern(migration_pattern, "no migration is given as totals")

@@ -232,3 +232,15 @@ def test_rates_that_end_inside_the_first_period_are_not_said_to_be_absent():
     mortality = death_rates().isel(period=slice(None, None, 5))
     with pytest.raises(InputError, match="end in 1997, so no whole period follows the date 1995"):
         from_rates(fertility, mortality, step=5, start=1995)
+
+
+def test_a_date_inside_a_period_is_not_blamed_on_rates_that_reach_it():
+    fertility = fertility_rates().sel(period=slice(None, 1997))
+    mortality = death_rates().isel(period=slice(None, None, 5))
+    with pytest.raises(InputError, match="none of its periods of 5 years ends on the date 1998"):
+        from_rates(fertility, mortality, step=5, year=1998)
+
+
+def test_nobody_is_advised_to_stop_before_the_start():
+    with pytest.raises(InputError, match="Add the later years, or pass `hold=True`"):
+        from_rates(fertility_rates(), death_rates(), start=2002, year=2005)
