@@ -82,16 +82,19 @@ def _by_rank(texts: list[str]) -> list[Heading]:
     worded = [text for text in texts if labels.is_rank_in_words(text)]
     if len({*worded}) < 2:
         return []
-    start = texts.index(worded[0])
-    headings = [
-        Heading(text, labels={"measure": "", "rank": text})
-        if at >= start and (text in worded or text[:1].isdecimal() or labels.is_unknown(text))
-        else named_heading(text, None)
-        for at, text in enumerate(texts)
-    ]
-    # Beside a total or a measure, the ranks may be only some of them.
-    is_whole = all(one.labels is None or "rank" in one.labels for one in headings)
-    return headings if is_whole else []
+    headings, has_begun, is_complete = [], False, False
+    for text in texts:
+        named, has_begun = named_heading(text, None), has_begun or text in worded
+        # Until an open rank ends the run, an unknown name is kept, so that it is refused by name.
+        is_unread = text and not (named.role or named.labels or vocabulary.is_total(text))
+        is_rank = text in worded or text[:1].isdecimal() or labels.is_unknown(text)
+        if has_begun and (is_rank or (is_unread and not is_complete)):
+            named = Heading(text, labels={"measure": "", "rank": text})
+            is_complete = is_complete or bool((rank := labels.rank(text)) and rank.sign)
+        headings.append(named)
+    # A total or a measure is read alone, unless "Rank 1" would then pass for a column of labels.
+    is_alone = all(one.labels is None or "rank" in one.labels for one in headings)
+    return headings if is_alone or (is_complete and vocabulary.role_of(worded[0])) else []
 
 
 def _is_unread_age(position: int, texts: list[str], ages: list[str]) -> bool:

@@ -40,6 +40,7 @@ def melted(body: Body, context: Context) -> Table:
         roles |= {at: None for at in range(first) if headings[at].is_of_unknown_values}
     _note_columns_left_out(body, cells, {*chosen, *(at for at, role in roles.items() if role)})
     _warn_of_lost_ages(body, cells, chosen, context.choices)
+    _warn_of_a_lost_rank(body, cells, chosen)
     is_subtotal = _subtotals(body, cells)
     for position, role in roles.items():
         column = Column.of(cells[:, position])
@@ -113,16 +114,32 @@ def _warn_of_lost_ages(
         return
     (first, youngest), (last, oldest) = run[0], run[-1]
     ends = [first - 1] * (youngest.first > 0 < first) + [last + 1] * (not oldest.sign)
-    for at in (at for at in ends if at < len(body.header.headings)):
-        heading = body.header.headings[at]
-        text = heading.text
-        if heading.role or heading.labels is not None or not text or labels.is_summary(text):
-            continue
-        if any(map(numbers.is_number, cells[:, at])):
+    for at in ends:
+        if text := _unknown_figures(body, cells, at):
             assume_aloud(
                 f"{body.name}: the column {quote(text)} stands beside the ages, and is left out. "
                 f'If it is an age group, say which, as in `labels="15-19={printable(text)}"`.'
             )
+
+
+def _warn_of_a_lost_rank(body: Body, cells: np.ndarray, chosen: dict[int, Heading]) -> None:
+    """Of an unknown column of numbers, after a last rank that is not open."""
+    last = max(chosen)
+    rank = labels.rank((chosen[last].labels or {}).get("rank", ""))
+    if rank and not rank.sign and (text := _unknown_figures(body, cells, last + 1)):
+        assume_aloud(
+            f"{body.name}: the column {quote(text)} stands beside the ranks, and is left out. If "
+            f'it holds the higher ones, name it "Rank {rank.first + 1:g}+".'
+        )
+
+
+def _unknown_figures(body: Body, cells: np.ndarray, position: int) -> str:
+    """The header of this column, if it holds numbers and is not understood."""
+    if position >= len(body.header.headings):
+        return ""
+    heading = body.header.headings[position]
+    is_known = heading.role or heading.labels is not None or labels.is_summary(heading.text)
+    return heading.text if not is_known and any(map(numbers.is_number, cells[:, position])) else ""
 
 
 def _roles(body: Body, kind: Kind, cells: np.ndarray) -> dict[int, str | None]:

@@ -42,7 +42,8 @@ def with_ranks_named(texts: list[str], above: list[str]) -> list[str]:
     named, is_under = [], False
     for text, upper in zip(texts, [*above, *[""] * len(texts)], strict=False):
         if upper.strip():
-            is_under = text == "1" and (vocabulary.role_of(upper) or [""])[0] == "rank"
+            is_first = text == "1" or vocabulary.is_total(text)
+            is_under = is_first and (vocabulary.role_of(upper) or [""])[0] == "rank"
         named.append(f"rank {text}" if is_under and labels.rank(text) else text)
     return named
 

@@ -48,8 +48,8 @@ def with_each_cell_once(table: Table) -> Table:
         whole = ""
         if table["measure"].texts[0] in COUNTS:
             whole = " If they are parts of the whole that you want, add them up first."
-        elif table.context.kind.is_childbearing:
-            whole = " If they are birth ranks, choose none: one is only a part of fertility."
+        if table.context.kind.is_childbearing:
+            whole += ' If they are birth ranks, choose none: name them, as in "Rank 1", "Rank 4+".'
         raise InputError(
             f"{table.name}: it has several values for each cell, by its column {quote(header)} "
             f"({shorten([*map(quote, column.texts)], 12)}). Choose one, as with "
